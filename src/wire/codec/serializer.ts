@@ -1,0 +1,37 @@
+/** A body format of your own, registered by name in the config's `serializers`. */
+export interface Serializer {
+  /** What peers know the format by, such as `application/x-cbor`. */
+  contentType: string;
+  /** `utf-8` for a text format. @default 'binary' */
+  contentEncoding?: 'utf-8' | 'binary';
+  /** Writes a value. What it throws becomes an `UnserializableValueError`. */
+  encode(value: unknown): Uint8Array | string;
+  /** Reads a body. What it throws becomes a `MalformedRequest`. */
+  decode(body: Uint8Array): unknown;
+}
+
+/** An encoded body, with the two properties that say how to read it. */
+export interface Body {
+  content: Buffer;
+  contentType: string;
+  contentEncoding: string;
+}
+
+/** The part of the config that decides how bodies are written and read. */
+export interface CodecOptions {
+  serializer: string;
+  accept: readonly string[];
+  serializers: Readonly<Record<string, Serializer>>;
+  jsonTypes: 'tagged' | 'plain';
+  maxMessageBytes: number;
+}
+
+export interface Codec {
+  /**
+   * Writes in the configured format, or in `contentType` when that is given and accepted.
+   * Throws `UnserializableValueError` or `MessageTooLarge`.
+   */
+  encode(value: unknown, contentType?: string): Body;
+  /** Throws `MalformedRequest` or `MessageTooLarge`. `compression` is the message's header of that name. */
+  decode(content: Buffer, contentType: string | undefined, compression?: unknown): unknown;
+}
