@@ -1,0 +1,80 @@
+import { MalformedRequest } from '../errors.js';
+import { readTag } from './kombu-tags.js';
+import { checkIntegerLength, MAX_DEPTH, tooDeep } from './limits.js';
+
+// A literal that JSON.parse would refuse or round is set aside, and the nth of them is replaced by the number
+// 2^53 + 2n. No other number can be taken for one of these, since every number that large is set aside.
+const FIRST_PLACEHOLDER = 2 ** 53;
+
+const TOKEN =
+  /(?<="__type__":)"\\u00[67][\da-f]\w+"(?=[,}])|"|NaN|-?Infinity|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+
+/** Reads what `JSON.parse` alone cannot. `parsed` is what it made of the text, unless it refused it. */
+export function readExtendedJson(text: string, parsed?: unknown): unknown {
+  const { standard, literals } = setLiteralsAside(text);
+  const value = parsed === undefined || literals.length > 0 ? parse(standard, literals.length === 0) : parsed;
+  return revive(value, literals, MAX_DEPTH);
+}
+
+function setLiteralsAside(text: string): { standard: string; literals: unknown[] } {
+  const literals: unknown[] = [];
+  let standard = '';
+  let copied = 0;
+  TOKEN.lastIndex = 0;
+  for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
+    if (match[0] === '"') {
+      TOKEN.lastIndex = endOfString(text, match.index);
+      continue;
+    }
+    const literal = readLiteral(match[0]);
+    if (literal === undefined) continue;
+    // The spaces keep a placeholder from joining its neighbours into a number that was never written.
+    standard += `${text.slice(copied, match.index)} ${FIRST_PLACEHOLDER + 2 * literals.length} `;
+    literals.push(literal);
+    copied = TOKEN.lastIndex;
+  }
+  return { standard: standard + text.slice(copied), literals };
+}
+
+function endOfString(text: string, start: number): number {
+  for (let quote = text.indexOf('"', start + 1); quote !== -1; quote = text.indexOf('"', quote + 1)) {
+    let backslashes = 0;
+    while (text[quote - backslashes - 1] === '\\') backslashes++;
+    if (backslashes % 2 === 0) return quote + 1;
+  }
+  return text.length;
+}
+
+/** The value of a token that must be set aside, or `undefined` for an ordinary number. */
+function readLiteral(token: string): unknown {
+  // A type that the writer marked as data: hidden from readTag, its object stays an object.
+  if (token.startsWith('"')) return JSON.parse(token);
+  const number = Number(token);
+  if (Math.abs(number) <= Number.MAX_SAFE_INTEGER) return undefined;
+  if (!/^-?\d+$/.test(token)) return number;
+  checkIntegerLength(token);
+  return BigInt(token);
+}
+
+function parse(text: string, isOriginal: boolean): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // The parser's message quotes the body, so only the position is passed on.
+    const position = isOriginal ? / JSON at position (\d+)(?: \(line.*)?$/.exec(String(error))?.[1] : undefined;
+    throw new MalformedRequest(`The body is not valid JSON${position ? ` (at position ${position})` : ''}.`);
+  }
+}
+
+function revive(value: unknown, literals: readonly unknown[], levelsLeft: number): unknown {
+  if (typeof value === 'number' && value >= FIRST_PLACEHOLDER) return literals[(value - FIRST_PLACEHOLDER) / 2];
+  if (typeof value !== 'object' || value === null) return value;
+  const record = value as Record<string, unknown>;
+  const tagged = readTag(record);
+  if (tagged !== undefined) return tagged;
+  if (levelsLeft === 0) throw tooDeep();
+  if (Array.isArray(value)) return value.map((item) => revive(item, literals, levelsLeft - 1));
+  // JSON.parse made `__proto__` an own property, so assigning to it sets no prototype.
+  for (const key of Object.keys(record)) record[key] = revive(record[key], literals, levelsLeft - 1);
+  return record;
+}

@@ -1,0 +1,53 @@
+import { readExtendedJson } from './json-reader.js';
+import { PLAIN_WRITER, TAGGED_WRITER } from './json-writer.js';
+import { MAX_DEPTH } from './limits.js';
+import { writeValue } from './write-value.js';
+
+/**
+ * Writes JSON as Python reads it, with bare `NaN`, `Infinity` and integers of any size. Dates and bytes carry kombu's
+ * tags, or with `plain` are ISO and base64 text. Throws `UnserializableValueError`.
+ */
+export function encodeJson(value: unknown, jsonTypes: 'tagged' | 'plain'): string {
+  try {
+    if (isNative(value, MAX_DEPTH)) return JSON.stringify(value) ?? 'null';
+  } catch {
+    // A getter threw. The full writer meets it again, and names its path.
+  }
+  return writeValue(value, jsonTypes === 'tagged' ? TAGGED_WRITER : PLAIN_WRITER);
+}
+
+/** Reads JSON as Python writes it: `NaN`, `Infinity`, exact integers and kombu's tags. Throws `MalformedRequest`. */
+export function decodeJson(text: string): unknown {
+  let parsed: unknown;
+  try {
+    parsed = JSON.parse(text);
+  } catch {
+    return readExtendedJson(text);
+  }
+  return isNative(parsed, MAX_DEPTH) ? parsed : readExtendedJson(text, parsed);
+}
+
+/**
+ * Whether the built-in JSON functions are right about this value. Looking at the value costs less than scanning the
+ * text, as it never looks inside a string. It may say no in vain, as it does to objects of another realm.
+ */
+function isNative(value: unknown, levelsLeft: number): boolean {
+  if (typeof value === 'string') return true;
+  if (typeof value === 'number') return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  if (typeof value !== 'object') return typeof value === 'boolean' || value === undefined;
+  if (value === null) return true;
+  if (levelsLeft === 0) return false;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) {
+      if (!isNative(value[index], levelsLeft - 1)) return false;
+    }
+    return !('toJSON' in value);
+  }
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (prototype !== Object.prototype && prototype !== null) return false;
+  const record = value as Record<string, unknown>;
+  for (const key in record) {
+    if (key === '__type__' || !isNative(record[key], levelsLeft - 1)) return false;
+  }
+  return record.toJSON === undefined;
+}
