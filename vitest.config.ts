@@ -1,3 +1,34 @@
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({ test: { include: ['src/**/*.test.ts'] } });
+const src = join(import.meta.dirname, 'src');
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^maitake$/, replacement: join(src, 'index.ts') },
+      { find: /^maitake\/([\w-]+)$/, replacement: join(src, '$1', 'index.ts') },
+    ],
+  },
+  test: {
+    setupFiles: ['test/support/fast-check.ts'],
+    // Tests wait on conditions, so a long limit costs time only when something is wrong.
+    testTimeout: 120_000,
+    hookTimeout: 240_000,
+    expect: { poll: { timeout: 45_000 } },
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'unit',
+          include: ['src/**/*.test.ts'],
+          typecheck: { enabled: true, include: ['src/**/*.test-d.ts'], tsconfig: 'tsconfig.type-tests.json' },
+        },
+      },
+      {
+        extends: true,
+        test: { name: 'integration', include: ['test/**/*.test.ts'], globalSetup: ['test/support/global-setup.ts'] },
+      },
+    ],
+  },
+});
