@@ -33,7 +33,9 @@ const SCHEME = /^\s*[a-z][a-z\d+.-]*:\/\//i;
 const MEMORY = /^memory:\/\//i;
 const PARTS = /^(amqps?|pyamqp|librabbitmq):\/\/([^/?#]*)([^?#]*)(?:\?([^#]*))?/i;
 const HOST_AND_PORT = /^(?:\[([^\]]*)\]|([\p{L}\p{N}_.-]*))(?::(.*))?$/su;
-const ENCODING_HINT = 'In a user name, password or vhost, write / as %2F, ? as %3F, # as %23 and @ as %40';
+const ONLY_A_PORT = /^(?:\[[\da-f:.]*\](?::\d*)?|[^:]*:\d{0,5})(?:[/?#][^:]*)?$/i;
+const ENCODING_HINT =
+  'In a user name, password or vhost, write / as %2F, ? as %3F, # as %23 and @ as %40. Put ; between URIs';
 
 /** Reads `amqpUri` as kombu does. Throws a `ConfigError` that holds no password. */
 export function parseBrokers(config: BrokerConfig): Brokers {
@@ -65,7 +67,7 @@ function maskOne(uri: string): string {
   let shown = rest;
   if (colon !== -1 && colon < at) {
     shown = `${rest.slice(0, colon)}:${MASK}${rest.slice(at)}`;
-  } else if (colon !== -1 && !/^(?:[^:]*@)?(?:\[[\da-f:.]*\](?::\d*)?|[^:]*:\d{0,5})(?:[/?#][^:]*)?$/i.test(rest)) {
+  } else if (colon !== -1 && !ONLY_A_PORT.test(rest.slice(at + 1))) {
     // What follows the colon is no port, so it may be a password whose host was left off.
     shown = `${rest.slice(0, colon)}:${MASK}`;
   }

@@ -1,6 +1,7 @@
 import { ConfigError } from '../wire/errors.js';
 import { maskUri, parseBrokers } from './broker-uri.js';
 import type { Config, ResolvedConfig } from './config.js';
+import { resolveFormats } from './formats.js';
 import { createLogger } from './logger.js';
 import { nearMiss } from './near-miss.js';
 import { isRecord, RULES, refusal } from './rules.js';
@@ -13,7 +14,7 @@ const OTHER_KEYS = ['middleware', 'interceptors'];
 export function resolveConfig(config: Config = {}): ResolvedConfig {
   check(config);
   const logLevel = config.logLevel ?? 'info';
-  const serializer = config.serializer ?? 'json';
+  const logger = config.logger ?? createLogger(logLevel);
   const resolved: ResolvedConfig = {
     amqpUri: config.amqpUri ?? (process.env.AMQP_URI?.trim() || 'amqp://guest:guest@localhost'),
     rpcExchange: config.rpcExchange ?? 'nameko-rpc',
@@ -23,8 +24,7 @@ export function resolveConfig(config: Config = {}): ResolvedConfig {
     heartbeatMs: config.heartbeatMs ?? 60_000,
     tls: config.tls ?? false,
     loginMethod: config.loginMethod ?? 'PLAIN',
-    serializer,
-    accept: config.accept ?? [serializer],
+    ...resolveFormats(config, logger),
     serializers: config.serializers ?? {},
     jsonTypes: config.jsonTypes ?? 'tagged',
     autoDeleteEventExchanges: config.autoDeleteEventExchanges ?? false,
@@ -36,12 +36,12 @@ export function resolveConfig(config: Config = {}): ResolvedConfig {
     maxMessageBytes: config.maxMessageBytes ?? 16 * 1024 * 1024,
     delivery: config.delivery ?? 'durable',
     batchCalls: config.batchCalls ?? false,
-    logger: config.logger ?? createLogger(logLevel),
+    logger,
     logLevel,
     settings: config.settings ?? {},
   };
   for (const key of Object.keys(config)) {
-    if (!Object.hasOwn(RULES, key) && !OTHER_KEYS.includes(key)) resolved.logger.warn(unknownKey(key));
+    if (!Object.hasOwn(RULES, key) && !OTHER_KEYS.includes(key)) logger.warn(unknownKey(key));
   }
   parseBrokers(resolved);
   return Object.freeze(resolved);

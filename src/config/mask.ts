@@ -1,0 +1,47 @@
+import { MASK, maskUri } from './broker-uri.js';
+import { isRecord } from './rules.js';
+
+const SECRET_PART = /passw|passphrase|secret|token|credential|authorization|cookie|private|(?:api|access)key/;
+const SECRET_WORD = /(?:^|[^a-z])(?:keys?|pass|pwd?|pfx|auth|salt|pin|dsn|signature|webhook)(?:$|[^a-z])/;
+const ADDRESS_WORD = /(?:^|[^a-z])(?:ur[il]s?|brokers?)(?:$|[^a-z])/;
+const SECRET_TEXT = /PRIVATE KEY|\b(?:password|passwd|pwd)\s*=/i;
+
+/**
+ * A deep copy that is fit to print. It masks the passwords in URIs, private keys, bytes, and all that stands under a
+ * key such as `password`, `token` or `API_KEY`. A secret under a name that gives no hint is not found.
+ */
+export function maskSecrets(value: unknown): unknown {
+  return mask(value, '', []);
+}
+
+function mask(value: unknown, key: string, parents: readonly unknown[]): unknown {
+  // That a secret is unset or switched off is worth seeing, and gives nothing away.
+  if (value === null || value === undefined || value === '' || typeof value === 'boolean') return value;
+  if (SECRET_PART.test(key) || SECRET_WORD.test(key) || ArrayBuffer.isView(value)) return MASK;
+  if (typeof value === 'string') return maskText(value, key);
+  if (typeof value === 'function') return '[function]';
+  if (typeof value !== 'object') return value;
+  if (value instanceof Date) return new Date(value);
+  if (parents.includes(value)) return '[circular]';
+
+  const trail = [...parents, value];
+  if (Array.isArray(value)) return value.map((item) => mask(item, key, trail));
+  if (!isPlain(value)) return '[object]';
+  return Object.fromEntries(
+    Object.entries(value).map(([name, item]) => [maskText(name, ''), mask(item, words(name), trail)]),
+  );
+}
+
+function maskText(text: string, key: string): string {
+  const isAddress = ADDRESS_WORD.test(key) || text.includes('://') || (text.includes('@') && !/\s/.test(text));
+  if (SECRET_TEXT.test(text)) return MASK;
+  return isAddress ? maskUri(text) : text;
+}
+
+function words(key: string): string {
+  return key.replace(/([a-z])([A-Z])/g, '$1_$2').toLowerCase();
+}
+
+function isPlain(value: unknown): value is Record<string, unknown> {
+  return isRecord(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
