@@ -6,14 +6,37 @@ import { checkIntegerLength, MAX_DEPTH, tooDeep } from './limits.js';
 // 2^53 + 2n. No other number can be taken for one of these, since every number that large is set aside.
 const FIRST_PLACEHOLDER = 2 ** 53;
 
+// How the writer spells the type of an object that only looks like a tag.
+const MARKED_TYPE = '"__type__":"\\u00';
+
 const TOKEN =
   /(?<="__type__":)"\\u00[67][\da-f]\w+"(?=[,}])|"|NaN|-?Infinity|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 
 /** Reads what `JSON.parse` alone cannot. `parsed` is what it made of the text, unless it refused it. */
 export function readExtendedJson(text: string, parsed?: unknown): unknown {
+  if (parsed !== undefined && !holdsLargeNumber(parsed, MAX_DEPTH) && !text.includes(MARKED_TYPE)) {
+    return revive(parsed, [], MAX_DEPTH);
+  }
   const { standard, literals } = setLiteralsAside(text);
-  const value = parsed === undefined || literals.length > 0 ? parse(standard, literals.length === 0) : parsed;
-  return revive(value, literals, MAX_DEPTH);
+  return revive(parse(standard, literals.length === 0), literals, MAX_DEPTH);
+}
+
+/** Refuses text that nests far too deep, without the cost of parsing it. */
+export function checkNesting(text: string): void {
+  let depth = 0;
+  for (let index = 0; index < text.length; index++) {
+    const char = text[index];
+    if (char === '"') index = endOfString(text, index) - 1;
+    else if (char === ']' || char === '}') depth--;
+    // A tag is a leaf, and may take two levels of its own.
+    else if ((char === '[' || char === '{') && ++depth > MAX_DEPTH + 2) throw tooDeep();
+  }
+}
+
+function holdsLargeNumber(value: unknown, levelsLeft: number): boolean {
+  if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  if (typeof value !== 'object' || value === null || levelsLeft === 0) return false;
+  return Object.values(value).some((item) => holdsLargeNumber(item, levelsLeft - 1));
 }
 
 function setLiteralsAside(text: string): { standard: string; literals: unknown[] } {

@@ -1,7 +1,10 @@
-import { readExtendedJson } from './json-reader.js';
+import { checkNesting, readExtendedJson } from './json-reader.js';
 import { PLAIN_WRITER, TAGGED_WRITER } from './json-writer.js';
 import { MAX_DEPTH } from './limits.js';
 import { writeValue } from './write-value.js';
+
+// Past this length, parsing a body of nothing but brackets would stall the process before its depth was seen.
+const LONG_TEXT = 2 ** 20;
 
 /**
  * Writes JSON as Python reads it, with bare `NaN`, `Infinity` and integers of any size. Dates and bytes carry kombu's
@@ -18,6 +21,7 @@ export function encodeJson(value: unknown, jsonTypes: 'tagged' | 'plain'): strin
 
 /** Reads JSON as Python writes it: `NaN`, `Infinity`, exact integers and kombu's tags. Throws `MalformedRequest`. */
 export function decodeJson(text: string): unknown {
+  if (text.length > LONG_TEXT) checkNesting(text);
   let parsed: unknown;
   try {
     parsed = JSON.parse(text);

@@ -1,11 +1,14 @@
 import { createRequire } from 'node:module';
 import type * as Yaml from 'yaml';
-import { MalformedRequest } from '../errors.js';
+import { MalformedRequest, MessageTooLarge } from '../errors.js';
 import { MAX_DEPTH, tooDeep } from './limits.js';
 import { readPlainScalar, readTaggedScalar } from './yaml-scalars.js';
 
 /** How much a body's aliases may repeat in all, counting one for each value and each character. */
-export const MAX_ALIASED_SIZE = 1_000_000;
+const MAX_ALIASED_SIZE = 1_000_000;
+
+/** About 100,000 values. The parser keeps an object for each token, so a full-size body could exhaust the heap. */
+const MAX_TOKENS = 500_000;
 
 const STANDARD_TAG = 'tag:yaml.org,2002:';
 
@@ -18,7 +21,7 @@ interface Measured {
 
 let library: typeof Yaml | undefined;
 
-/** Reads YAML as PyYAML's `safe_dump` writes it. Throws `MalformedRequest`. */
+/** Reads YAML as PyYAML's `safe_dump` writes it. Throws `MalformedRequest` or `MessageTooLarge`. */
 export function decodeYaml(text: string): unknown {
   // Loaded on first use, so that services that speak only JSON start sooner.
   library ??= createRequire(import.meta.url)('yaml') as typeof Yaml;
@@ -32,7 +35,13 @@ function malformed(reason: string): MalformedRequest {
 function parse(yaml: typeof Yaml, text: string): unknown {
   const parser = new yaml.Parser();
   const tokens: Yaml.CST.Token[] = [];
+  let count = 0;
   for (const lexeme of new yaml.Lexer().lex(text)) {
+    if (++count > MAX_TOKENS) {
+      throw new MessageTooLarge(
+        `The body has more than ${MAX_TOKENS} YAML tokens. Send data this large as JSON or msgpack.`,
+      );
+    }
     tokens.push(...parser.next(lexeme));
     // Composing recurses, so depth is refused before it. The stack also holds the document and one scalar.
     if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep();
@@ -41,7 +50,8 @@ function parse(yaml: typeof Yaml, text: string): unknown {
   }
   tokens.push(...parser.end());
   // The failsafe schema leaves every scalar as text. Checking for repeated keys would take quadratic time.
-  const [document, another] = new yaml.Composer({ schema: 'failsafe', uniqueKeys: false }).compose(tokens);
+  const composer = new yaml.Composer({ schema: 'failsafe', resolveKnownTags: false, uniqueKeys: false });
+  const [document, another] = composer.compose(tokens);
   if (!document || another) throw malformed('it must hold exactly one document');
   const [error] = document.errors;
   // The library's message may quote the body.
