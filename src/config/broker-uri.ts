@@ -34,6 +34,7 @@ const MEMORY = /^memory:\/\//i;
 const PARTS = /^(amqps?|pyamqp|librabbitmq):\/\/([^/?#]*)([^?#]*)(?:\?([^#]*))?/i;
 const HOST_AND_PORT = /^(?:\[([^\]]*)\]|([\p{L}\p{N}_.-]*))(?::(.*))?$/su;
 const ONLY_A_PORT = /^(?:\[[\da-f:.]*\](?::\d*)?|[^:]*:\d{0,5})(?:[/?#][^:]*)?$/i;
+const SECRET_PARAMETER = /([?&;][\w.-]{0,40}(?:pass|pwd|secret|token|key|sig)[\w.-]{0,40}=)[^&]*/gi;
 const ENCODING_HINT =
   'In a user name, password or vhost, write / as %2F, ? as %3F, # as %23 and @ as %40. Put ; between URIs';
 
@@ -62,18 +63,13 @@ export function maskUri(text: string): string {
 function maskOne(uri: string): string {
   const scheme = SCHEME.exec(uri)?.[0] ?? '';
   const rest = uri.slice(scheme.length);
-  const colon = rest.indexOf(':');
+  const colon = rest.search(/:|%3a/i);
   const at = rest.lastIndexOf('@');
-  let shown = rest;
-  if (colon !== -1 && colon < at) {
-    shown = `${rest.slice(0, colon)}:${MASK}${rest.slice(at)}`;
-  } else if (colon !== -1 && !ONLY_A_PORT.test(rest.slice(at + 1))) {
-    // What follows the colon is no port, so it may be a password whose host was left off.
-    shown = `${rest.slice(0, colon)}:${MASK}`;
-  }
-  return (
-    scheme + shown.replace(/([?&;][\w.-]{0,40}(?:pass|pwd|secret|token|key|sig)[\w.-]{0,40}=)[^&]*/gi, `$1${MASK}`)
-  );
+  const hideQuery = (text: string): string => text.replace(SECRET_PARAMETER, `$1${MASK}`);
+  if (colon === -1 || (colon > at && ONLY_A_PORT.test(rest.slice(at + 1)))) return scheme + hideQuery(rest);
+  // With no @, this may be a password whose host was left off. After `?password=`, an @ may be part of that secret.
+  const hostIsClear = colon < at && rest.slice(0, at).search(SECRET_PARAMETER) === -1;
+  return `${scheme}${hideQuery(rest.slice(0, colon))}:${MASK}${hostIsClear ? hideQuery(rest.slice(at)) : ''}`;
 }
 
 function parseAddress(uri: string, config: BrokerConfig): BrokerAddress {

@@ -60,8 +60,9 @@ function check(config: unknown): void {
 }
 
 function unknownKey(key: string): string {
+  const known = [...Object.keys(RULES), ...OTHER_KEYS];
   const meant =
-    nearMiss(key, [...Object.keys(RULES), ...OTHER_KEYS]) ?? YAML_KEYS.get(nearMiss(key, YAML_KEYS.keys()) ?? '');
+    nearMiss(key, known) ?? nearMiss(`${key}Ms`, known) ?? YAML_KEYS.get(nearMiss(key, YAML_KEYS.keys()) ?? '');
   const advice = meant ? `Did you mean ${meant}?` : 'Keys of your own belong in settings.';
   return `The config key ${JSON.stringify(maskUri(key))} is ignored. ${advice}`;
 }

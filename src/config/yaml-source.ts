@@ -49,6 +49,7 @@ class Reader {
   readonly #placeAt: (offset: number) => string;
   readonly #anchors = new Map<string, { value: unknown; size: number; height: number }>();
   readonly #offsets = new Map<string, number>();
+  readonly #mapPaths = new WeakMap<object, readonly string[]>();
   #size = 0;
   #deepest = 0;
 
@@ -95,11 +96,15 @@ class Reader {
       const key = this.read(pair.key, path);
       if (typeof key === 'object' && key !== null) throw this.#error(node, path, 'has a key that is a map or a list');
       const keyPath = [...path, String(key)];
-      if (key === '<<') {
+      if (key === '<<' && isScalar(pair.key) && pair.key.type === 'PLAIN') {
         // Of several merged maps the first wins, so it goes in last.
         for (const source of [this.read(pair.value, path)].flat().reverse()) {
           if (!isRecord(source)) throw this.#error(pair.key, keyPath, 'can merge only maps');
-          for (const entry of Object.entries(source)) merged.push(entry);
+          const origin = this.#mapPaths.get(source) ?? path;
+          for (const [name, value] of Object.entries(source)) {
+            merged.push([name, value]);
+            if (path.length === 0 && !own.has(name)) this.#offsets.set(name, this.offsetOf([...origin, name]));
+          }
         }
         continue;
       }
@@ -108,7 +113,9 @@ class Reader {
       own.set(String(key), this.read(pair.value, keyPath));
     }
     // Unlike assignment, fromEntries keeps a key named __proto__ as data.
-    return Object.fromEntries([...merged, ...own]);
+    const map = Object.fromEntries([...merged, ...own]);
+    this.#mapPaths.set(map, path);
+    return map;
   }
 
   #scalar(node: Scalar.Parsed, path: readonly string[]): unknown {
@@ -118,7 +125,7 @@ class Reader {
     const text = plain || quoted || tag.endsWith('env_var') ? this.#fill(node, path) : source;
     this.#count(node, path, text.length);
 
-    if (text !== source) return plain || tag === '!env_var' ? this.#reread(text, node, path) : text;
+    if (text !== source) return plain || tag === '!env_var' ? this.#reread(text, path) : text;
     if (plain || TYPE_TAG.test(tag)) return plainScalar(text);
     if (tag === `${CORE_TAG}binary`) return Buffer.from(text, 'base64');
     return /python\/(?:name|module):(.*)/.exec(tag)?.[1] ?? text;
@@ -140,9 +147,10 @@ class Reader {
   }
 
   /** Nameko reads a filled value as YAML again, which is how a variable gives a number or a list. */
-  #reread(text: string, node: ParsedNode, path: readonly string[]): unknown {
+  #reread(text: string, path: readonly string[]): unknown {
     try {
-      return readYaml(text, { place: () => this.#placeAt(node.range[0]), warn: this.#options.warn, path }).value;
+      // Its warnings are dropped, since they would name keys from inside what may be a secret.
+      return readYaml(text, { place: String, warn() {}, path }).value;
     } catch (error) {
       // Nameko would stop here, yet a password such as `*x` or `@x` is plainly meant as text.
       if (error instanceof ConfigError) return text;
