@@ -63,6 +63,7 @@ describe('parseBrokers', () => {
   it('names in-process brokers', () => {
     expect(parse('memory://')).toEqual({ kind: 'memory', name: '' });
     expect(parse('memory://a/')).toEqual({ kind: 'memory', name: 'a' });
+    expect(parse('memory://user://secret@h').name).toBe('user:********@h');
   });
 
   it.each([

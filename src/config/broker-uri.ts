@@ -50,9 +50,8 @@ export function parseBrokers(config: BrokerConfig): Brokers {
   const memory = uris.find((uri) => MEMORY.test(uri));
   if (memory === undefined) return { kind: 'amqp', addresses: uris.map((uri) => parseAddress(uri, config)) };
   if (uris.length > 1) throw invalid(memory, 'cannot be part of a failover list');
-  const name = memory.replace(MEMORY, '').replace(/\/$/, '');
   // The name is logged, so that a URI whose scheme alone was changed must not bring its password along.
-  return { kind: 'memory', name: maskUri(name) };
+  return { kind: 'memory', name: maskUri(memory).replace(MEMORY, '').replace(/\/$/, '') };
 }
 
 /** Hides the password of a URI or a `;` list of them. When a URI is malformed, it hides too much sooner than too little. */

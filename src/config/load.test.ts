@@ -79,6 +79,7 @@ describe('a config file', () => {
     ['LOGGING:\n  root:\n    level: LOUD', ':3: LOGGING.root.level must be DEBUG'],
     ['b: &b\n  max_workers: 0\n<<: *b', ':2: max_workers must be'],
     ['serializer: pickle', ':1: serializer must be a format that runs no code'],
+    ['a:\u00A01\nb: 2', ':1: this is not valid YAML: this line holds a no-break space'],
     ['- a', ':1: a config file must hold keys and values'],
     ['a: 1\n---\nb: 2', ':2: a second YAML document'],
     ['a:\n\tb: 1', ':2: this is not valid YAML: a tab'],

@@ -10,6 +10,7 @@ it.each([
   ['${A:-x}', '-x'],
   ['${constructor}', ''],
   ['${} ${:x} $A ${A', '${} ${:x} $A ${A'],
+  ['${${B:y}}', '${y}'],
   ['${open ${A:1}', '${open 1'],
 ])('fills %j as %j', (text, filled) => {
   expect(fill(text)).toBe(filled);

@@ -16,7 +16,7 @@ export function fillVariables(text: string, env: Env, onUnset: (name: string) =>
     let filled = '';
     for (let at = from; at < to; at++) {
       const end = text[at] === '$' ? closers.get(at + 1) : undefined;
-      const head = end === undefined ? null : /^([^\s:{}]+)(:?)/.exec(text.slice(at + 2, end));
+      const head = end === undefined ? null : /^([^\s:{}]+)(?=[\s:]|$)(:?)/.exec(text.slice(at + 2, end));
       if (end === undefined || !head) {
         filled += text[at];
         continue;

@@ -18,8 +18,13 @@ it.each([
   expect(read(text, { N: '1' })).toEqual(value);
 });
 
-it.each(['*x', '@x', '!x', '"x', '{x', 'a${B}'])('keeps a variable that holds %j as text', (A) => {
-  expect(read('a: ${A}', { A, B: 'b' })).toEqual({ a: A });
+it.each(['*x', '@x', '!x', '"x', '{x'])('keeps a variable that holds %j as text', (A) => {
+  expect(read('a: ${A}', { A })).toEqual({ a: A });
+});
+
+it('fills the variables inside a variable, unless the value is quoted', () => {
+  expect(read('a: ${A}\nb: "${A}"', { A: '1${B}', B: '2' })).toEqual({ a: 12, b: '1${B}' });
+  expect(() => read('a: ${A}', { A: 'x${A}' })).toThrow('f:1: a uses variables that refer to each other');
 });
 
 it('keeps __proto__ as data', () => {
@@ -33,6 +38,11 @@ it('limits depth, also through aliases', () => {
   expect(() => read('['.repeat(500_000))).toThrow('more than 64 deep');
   expect(() => read(`a: &a ${nested(40)}\nb: ${nested(40, '*a')}`)).toThrow(/^f:2: .* more than 64 deep/);
   expect(() => read('a: &a [*a]')).toThrow('no earlier anchor');
+});
+
+it('limits the number of tokens', () => {
+  expect(read(`[${'1,'.repeat(10_000)}]`)).toHaveLength(10_000);
+  expect(() => read(']'.repeat(1_000_000))).toThrow('more than 100000 YAML tokens');
 });
 
 it('limits what aliases and variables expand to', () => {

@@ -3,7 +3,7 @@ import { ConfigError } from '../wire/errors.js';
 import { maskUri } from './broker-uri.js';
 import { plainScalar } from './plain-scalar.js';
 import { isRecord } from './rules.js';
-import { type Env, fillVariables } from './variables.js';
+import { type Env, fillVariables, MAX_VARIABLE_DEPTH } from './variables.js';
 import { MAX_DEPTH, parseSyntax } from './yaml-syntax.js';
 
 /** How many characters the keys and values may add up to once aliases and variables are filled in. */
@@ -122,28 +122,38 @@ class Reader {
     const { source, tag = '' } = node;
     const plain = tag === '' && node.type === 'PLAIN';
     const quoted = tag === '' && (node.type === 'QUOTE_SINGLE' || node.type === 'QUOTE_DOUBLE');
-    const text = plain || quoted || tag.endsWith('env_var') ? this.#fill(node, path) : source;
+    const text = plain || quoted || tag.endsWith('env_var') ? this.#fill(source, node, path) : source;
     this.#count(node, path, text.length);
 
-    if (text !== source) return plain || tag === '!env_var' ? this.#reread(text, path) : text;
+    if (text !== source) return plain || tag === '!env_var' ? this.#reread(this.#refill(text, node, path), path) : text;
     if (plain || TYPE_TAG.test(tag)) return plainScalar(text);
     if (tag === `${CORE_TAG}binary`) return Buffer.from(text, 'base64');
     return /python\/(?:name|module):(.*)/.exec(tag)?.[1] ?? text;
   }
 
-  #fill(node: Scalar.Parsed, path: readonly string[]): string {
+  #fill(source: string, node: ParsedNode, path: readonly string[]): string {
     const { env } = this.#options;
-    if (!env) return node.source;
+    if (!env) return source;
     const unset = new Set<string>();
     let text: string;
     try {
-      text = fillVariables(node.source, env, (name) => unset.add(name));
+      text = fillVariables(source, env, (name) => unset.add(name));
     } catch (error) {
       if (error instanceof RangeError) throw this.#error(node, path, `cannot be filled in: ${error.message}`);
       throw error;
     }
     for (const name of unset) this.#warn(node, path, `uses the variable ${keyName([name])}, which is not set`);
     return text;
+  }
+
+  /** In an unquoted value, Nameko also fills the variables that a variable holds. */
+  #refill(text: string, node: ParsedNode, path: readonly string[], depth = 1): string {
+    const filled = this.#fill(text, node, path);
+    if (filled === text) return text;
+    if (depth === MAX_VARIABLE_DEPTH)
+      throw this.#error(node, path, 'uses variables that refer to each other without end');
+    this.#count(node, path, filled.length);
+    return this.#refill(filled, node, path, depth + 1);
   }
 
   /** Nameko reads a filled value as YAML again, which is how a variable gives a number or a list. */

@@ -3,6 +3,9 @@ import { Composer, type CST, type ErrorCode, Lexer, LineCounter, type ParsedNode
 /** How deep maps and lists may nest. */
 export const MAX_DEPTH = 64;
 
+// Each stray token costs the parser an Error, so a megabyte of them would take many seconds to refuse.
+const MAX_TOKENS = 100_000;
+
 /** Why text is no YAML document. It never quotes the text. */
 export interface SyntaxProblem {
   offset: number;
@@ -32,7 +35,11 @@ export function parseSyntax(text: string): Syntax {
   // Feeding the parser by hand stops deep nesting before the composer, which recurses, sees it.
   const parser = new Parser(lines.addNewLine);
   const tokens: CST.Token[] = [];
+  let lexemes = 0;
   for (const lexeme of new Lexer().lex(text)) {
+    if (++lexemes > MAX_TOKENS) {
+      return { lineAt, offset: parser.offset, problem: `the text has more than ${MAX_TOKENS} YAML tokens` };
+    }
     tokens.push(...parser.next(lexeme));
     // Beside the collections, the stack holds the document and a scalar.
     if (parser.stack.length > MAX_DEPTH + 2) {
@@ -44,7 +51,9 @@ export function parseSyntax(text: string): Syntax {
   const [document, second] = new Composer({ schema: 'failsafe', uniqueKeys: false }).compose(tokens, true, text.length);
   const error = document?.errors[0];
   if (error) {
-    const problem = PROBLEMS[error.code] ?? 'something is out of place. Check the indentation, and quote odd values';
+    const problem = text.split('\n')[lineAt(error.pos[0]) - 1]?.includes('\u00A0')
+      ? 'this line holds a no-break space. Use a plain one'
+      : (PROBLEMS[error.code] ?? 'something is out of place. Check the indentation, and quote odd values');
     return { lineAt, offset: error.pos[0], problem: `this is not valid YAML: ${problem}` };
   }
   if (second) return { lineAt, offset: second.range[0], problem: 'a second YAML document starts here. Keep to one' };
