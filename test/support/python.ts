@@ -5,9 +5,10 @@ import { Unavailable } from './unavailable.js';
 import { venv } from './venv.js';
 
 const PINS = {
-  'nameko2-kombu5.2': ['nameko==2.14.1', 'kombu==5.2.4'],
-  'nameko2-kombu5.7': ['nameko==2.14.1', 'kombu==5.7.0'],
-  nameko3: ['nameko==3.0.0rc11', 'kombu==5.7.0', 'click==8.5.1'],
+  // This py-amqp misreads the header integers that amqplib writes by default, which a newer one would hide.
+  'nameko2-kombu5.2': ['nameko==2.14.1', 'kombu==5.2.4', 'amqp==5.3.1'],
+  'nameko2-kombu5.7': ['nameko==2.14.1', 'kombu==5.7.0', 'amqp==5.4.2'],
+  nameko3: ['nameko==3.0.0rc11', 'kombu==5.7.0', 'click==8.5.1', 'amqp==5.4.2'],
 };
 
 export type NamekoEnvironment = keyof typeof PINS;
