@@ -6,7 +6,7 @@ import { type Tally, tallyVitest } from './test-tally.js';
 
 function reportLeftOut(leftOut: Tally['leftOut']): void {
   const rule = '!'.repeat(100);
-  console.log(`\n${rule}\nNOT EVERYTHING WAS TESTED`);
+  console.log(`\n${rule}\nNOT EVERYTHING WAS TESTED. What Vitest shows above as "Unavailable" did not run.`);
   for (const [reason, files] of leftOut) {
     console.log(`\n${reason}\nLeft out, in whole or in part:`);
     for (const file of files) console.log(`  ${file}`);

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { Logger } from '../../src/config/logger.js';
+import type { Logger } from '../../src/config/config.js';
 
 export interface LogLine {
   level: 'debug' | 'info' | 'warn' | 'error';
