@@ -1,0 +1,55 @@
+import { checkHeaderKey, checkHeaderSize, type Headers, toHeaderValue } from './header-values.js';
+import { setField } from './record.js';
+
+/** Values such as a user id or a language, which follow a request through every call and event that it causes. */
+export type ContextData = Record<string, unknown>;
+
+/** The key of context data under which Nameko lists the calls that led to this one, oldest first. */
+export const CALL_ID_STACK = 'call_id_stack';
+
+const PREFIX = 'nameko.';
+
+// These describe one message, not the request. Girolle puts its broker password in AMQP_URI.
+function staysBehind(key: string): boolean {
+  return key.startsWith('x-') || key === 'compression' || key === 'AMQP_URI';
+}
+
+function withoutPrefix(header: string): string {
+  return header.startsWith(PREFIX) ? header.slice(PREFIX.length) : header;
+}
+
+export function toHeaders(data: ContextData): Headers {
+  const headers: Headers = {};
+  for (const key of Object.keys(data)) {
+    const value = data[key];
+    if (value === null || value === undefined || staysBehind(key)) continue;
+    checkHeaderKey(PREFIX + key);
+    headers[PREFIX + key] = toHeaderValue(value, key);
+  }
+  checkHeaderSize(headers);
+  return headers;
+}
+
+/** As in Nameko, a header without the prefix counts too. One with it wins. */
+export function toContextData(headers: Headers): ContextData {
+  const data: ContextData = {};
+  for (const header of Object.keys(headers)) {
+    const key = withoutPrefix(header);
+    if (staysBehind(key) || (key === header && Object.hasOwn(headers, PREFIX + key))) continue;
+    setField(data, key, headers[header]);
+  }
+  return data;
+}
+
+/** Whether a header holds a peer's broker password, and so must be dropped on arrival. */
+export function isSecretHeader(header: string): boolean {
+  return header.endsWith('AMQP_URI') && withoutPrefix(header) === 'AMQP_URI';
+}
+
+/** The stack of a worker: its nearest `tracked` ancestors, then itself. Call ids are never parsed. */
+export function extendCallIdStack(parents: unknown, callId: string, tracked: number): string[] {
+  if (!Array.isArray(parents) || tracked === 0) return [callId];
+  const stack: string[] = parents.filter((id) => typeof id === 'string').slice(-tracked);
+  stack.push(callId);
+  return stack;
+}

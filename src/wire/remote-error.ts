@@ -1,0 +1,106 @@
+import { inspect, types } from 'node:util';
+import {
+  IncorrectSignature,
+  MaitakeError,
+  MalformedRequest,
+  MessageTooLarge,
+  MethodNotFound,
+  RemoteError,
+} from './errors.js';
+import { isRecord } from './record.js';
+
+/** A class of errors, as listed in `expectedErrors` and in a proxy's `errors`. */
+export type ErrorClass = abstract new (...args: never[]) => Error;
+
+/** An error as Nameko's protocol carries it. It holds no stack trace. */
+export interface SerializedError {
+  /** The name of the error's class. */
+  exc_type: string;
+  /** The class with its module. Python callers choose the class to raise by this. */
+  exc_path: string;
+  /** The error's arguments, as text: Girolle's client hangs on anything else. */
+  exc_args: string[];
+  /** The error's message. */
+  value: string;
+}
+
+const MAX_TEXT_LENGTH = 8192;
+
+const NAMEKO_ERRORS = new Set([
+  'IncorrectSignature',
+  'MalformedRequest',
+  'MethodNotFound',
+  'RemoteError',
+  'RpcTimeout',
+  'UnknownService',
+  'UnserializableValueError',
+]);
+
+const REBUILT = new Map<string, new (message: string) => MaitakeError>([
+  ['nameko.exceptions.MethodNotFound', MethodNotFound],
+  ['nameko.exceptions.IncorrectSignature', IncorrectSignature],
+  ['nameko.exceptions.MalformedRequest', MalformedRequest],
+  ['maitake.MessageTooLarge', MessageTooLarge],
+]);
+
+function text(value: unknown): string {
+  const whole = typeof value === 'string' ? value : inspect(value, { breakLength: Number.POSITIVE_INFINITY });
+  return whole.length > MAX_TEXT_LENGTH ? `${whole.slice(0, MAX_TEXT_LENGTH)}…` : whole;
+}
+
+// `class OutOfStock extends Error {}` inherits the name "Error", so only a name set for it or its class counts.
+function typeOf(error: Error): string {
+  const named = Object.hasOwn(error, 'name') || Object.hasOwn(Object.getPrototypeOf(error), 'name');
+  return text((named ? error.name : error.constructor.name) || 'Error');
+}
+
+function describe(error: Error & { excPath?: unknown; excArgs?: unknown }): SerializedError {
+  const type = typeOf(error);
+  const value = text(error.message);
+  if (error instanceof MaitakeError) {
+    const path = `${NAMEKO_ERRORS.has(type) ? 'nameko.exceptions' : 'maitake'}.${type}`;
+    return { exc_type: type, exc_path: path, exc_args: [value], value };
+  }
+  return {
+    exc_type: type,
+    exc_path: typeof error.excPath === 'string' ? text(error.excPath) : `node.${type}`,
+    exc_args: Array.isArray(error.excArgs) ? error.excArgs.slice(0, 32).map(text) : [value],
+    value,
+  };
+}
+
+/**
+ * Describes anything that was thrown, in the form that Nameko's callers read. It never throws.
+ * An error's own `excPath` and `excArgs` fields are used when it has them.
+ */
+export function serializeError(thrown: unknown): SerializedError {
+  let value = 'The error could not be read.';
+  try {
+    if (thrown instanceof Error || types.isNativeError(thrown)) return describe(thrown);
+    value = text(thrown);
+  } catch {
+    // A getter or a proxy threw. The caller still needs a whole reply.
+  }
+  return { exc_type: 'Error', exc_path: 'node.Error', exc_args: [value], value };
+}
+
+/** The error that a caller sees for a reply's `error` field. */
+export function deserializeError(error: unknown, known: readonly ErrorClass[] = []): Error {
+  const fields = isRecord(error) ? error : { value: error };
+  const remote = {
+    excType: text(fields.exc_type ?? ''),
+    excPath: text(fields.exc_path ?? ''),
+    excArgs: Array.isArray(fields.exc_args) ? fields.exc_args : [],
+    value: text(fields.value ?? ''),
+  };
+  const Rebuilt = REBUILT.get(remote.excPath);
+  if (Rebuilt) return new Rebuilt(remote.value);
+  const Known = known.find((candidate) => candidate.name === remote.excType);
+  if (!Known) return new RemoteError(remote);
+  // The class's own constructor is not run: what it takes is unknown, and it may build a second message.
+  const instance: Error = Reflect.construct(Error, [remote.value], Known);
+  for (const [key, value] of Object.entries({ name: remote.excType, ...remote })) {
+    Object.defineProperty(instance, key, { value, enumerable: key !== 'name', writable: true, configurable: true });
+  }
+  return instance;
+}

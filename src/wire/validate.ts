@@ -1,0 +1,58 @@
+import { types } from 'node:util';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { IncorrectSignature } from './errors.js';
+
+const MAX_ISSUES_SHOWN = 3;
+const MAX_ISSUE_LENGTH = 200;
+
+export type MaybePromise<T> = T | Promise<T>;
+
+/** `then` that stays synchronous when it can, as it does for nearly every schema. */
+export function andThen<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePromise<U>): MaybePromise<U> {
+  return types.isPromise(value) ? (value as Promise<T>).then(next) : next(value);
+}
+
+export function isSchema(value: unknown): value is StandardSchemaV1 {
+  return typeof (value as Partial<StandardSchemaV1> | undefined)?.['~standard']?.validate === 'function';
+}
+
+function pathOf(name: string, issue: StandardSchemaV1.Issue): string {
+  const keys = (issue.path ?? []).map((segment) => (typeof segment === 'object' ? segment.key : segment));
+  return name + keys.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
+}
+
+/** Some libraries quote the value in their message, so for an argument with a sensitive part only paths are given. */
+export function describeIssues(
+  name: string,
+  issues: readonly StandardSchemaV1.Issue[],
+  sensitiveArguments: readonly string[] = [],
+): string {
+  const sensitive = sensitiveArguments.some((path) => path.split(/[.[]/, 1)[0] === name);
+  const shown = issues.slice(0, MAX_ISSUES_SHOWN).map((issue) => {
+    const text = `'${pathOf(name, issue)}'${sensitive ? '' : `: ${issue.message}`}`;
+    return text.slice(0, MAX_ISSUE_LENGTH).replace(/\p{Cc}/gu, ' ');
+  });
+  if (issues.length > shown.length) shown.push(`and ${issues.length - shown.length} more`);
+  return shown.join('; ');
+}
+
+/** An event's payload as its schema gives it, or `IncorrectSignature`. */
+export function validatePayload(
+  event: { source: string; type: string; schema?: StandardSchemaV1 | undefined },
+  payload: unknown,
+  sensitiveArguments?: readonly string[],
+): MaybePromise<unknown> {
+  const standard = event.schema?.['~standard'];
+  if (!standard) return payload;
+  return andThen(standard.validate(payload), (result) => {
+    if (!result.issues) return result.value;
+    const refuse = (): never => {
+      const issues = describeIssues('payload', result.issues, sensitiveArguments);
+      throw new IncorrectSignature(`The event ${event.type} of ${event.source} has an invalid ${issues}`);
+    };
+    // No payload travels as null.
+    return payload === null
+      ? andThen(standard.validate(undefined), (absent) => (absent.issues ? refuse() : absent.value))
+      : refuse();
+  });
+}
