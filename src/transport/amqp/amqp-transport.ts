@@ -1,0 +1,111 @@
+import type { BrokerAddress } from '../../config/broker-uri.js';
+import type { ResolvedConfig } from '../../config/config.js';
+import { BrokerUnavailable, MaitakeError } from '../../wire/errors.js';
+import type { Queue } from '../../wire/topology.js';
+import type {
+  BrokerState,
+  Consumer,
+  Message,
+  Publication,
+  Published,
+  Sending,
+  Subscription,
+  Transport,
+} from '../transport.js';
+import { settlesWithin } from '../waiting.js';
+import { closeQuietly, onClosed, replyCode, replyText } from './channels.js';
+import { Link, type Session } from './link.js';
+import { toDelivery } from './properties.js';
+import { Publisher } from './publisher.js';
+import { AmqpSubscription } from './subscription.js';
+
+const UNSUBSCRIBE_MS = 1500;
+
+function nothing(): void {}
+
+/** RabbitMQ. */
+export class AmqpTransport implements Transport {
+  readonly #config: ResolvedConfig;
+  readonly #link: Link;
+  readonly #publisher: Publisher;
+  readonly #subscriptions = new Set<AmqpSubscription>();
+
+  constructor(addresses: readonly BrokerAddress[], config: ResolvedConfig) {
+    this.#config = config;
+    this.#link = new Link(addresses, config);
+    this.#publisher = new Publisher(this.#link);
+  }
+
+  state(): BrokerState {
+    if (!this.#link.started) return 'unused';
+    if (!this.#link.session) return 'disconnected';
+    for (const subscription of this.#subscriptions) if (subscription.interrupted) return 'disconnected';
+    return this.#publisher.blocked ? 'blocked' : 'connected';
+  }
+
+  publish(message: Publication, done: Published): Sending {
+    return this.#publisher.publish(message, done);
+  }
+
+  async subscribe(consumer: Consumer): Promise<Subscription> {
+    const subscription = new AmqpSubscription(this.#link, consumer, this.#config);
+    this.#subscriptions.add(subscription);
+    try {
+      await subscription.start();
+      return subscription;
+    } catch (error) {
+      this.#subscriptions.delete(subscription);
+      void subscription.cancel();
+      throw error;
+    }
+  }
+
+  declare(queue: Queue): Promise<void> {
+    return this.#withSession(({ declarer }) => declarer.queue(queue));
+  }
+
+  inspect(queue: string): Promise<{ messages: number; consumers: number } | undefined> {
+    return this.#withSession(({ declarer }) => declarer.inspect(queue));
+  }
+
+  browse(queue: string, visit: (message: Message) => Promise<'keep' | 'remove' | 'stop'>): Promise<void> {
+    return this.#withSession(async ({ consuming }) => {
+      const channel = await consuming.createChannel();
+      onClosed(channel, nothing);
+      try {
+        // Counting first keeps a message that fails again from being visited twice.
+        for (let left = (await channel.checkQueue(queue)).messageCount; left > 0; left--) {
+          const message = await channel.get(queue);
+          const verdict = message ? await visit(toDelivery(message, nothing, nothing)) : 'stop';
+          if (verdict === 'stop') break;
+          if (message && verdict === 'remove') channel.ack(message);
+        }
+      } finally {
+        // Kept messages stay unacknowledged until now, and return to the queue.
+        await closeQuietly(channel);
+      }
+    });
+  }
+
+  purge(queue: string): Promise<number> {
+    return this.#withSession(async ({ declarer }) => {
+      return (await declarer.run((channel) => channel.purgeQueue(queue))).messageCount;
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.#publisher.close();
+    await settlesWithin(Promise.allSettled([...this.#subscriptions].map((each) => each.close())), UNSUBSCRIBE_MS);
+    await this.#link.close();
+  }
+
+  async #withSession<T>(operation: (session: Session) => Promise<T>): Promise<T> {
+    const session = await this.#link.ready();
+    try {
+      return await operation(session);
+    } catch (error) {
+      if (error instanceof MaitakeError || !(session.ended.aborted || replyCode(error))) throw error;
+      throw new BrokerUnavailable(`The broker did not finish the operation: ${replyText(error)}.`);
+    }
+  }
+}

@@ -1,0 +1,100 @@
+import type { Channel, ChannelModel } from 'amqplib';
+import { ConfigError } from '../../wire/errors.js';
+import type { Exchange, Queue } from '../../wire/topology.js';
+import { ACCESS_REFUSED, NOT_FOUND, onClosed, PRECONDITION_FAILED, replyCode, replyText } from './channels.js';
+
+const EXCHANGE_ADVICE = 'Delete the exchange, or use another name (rpc_exchange sets that of the RPC exchange).';
+
+function queueAdvice(text: string): string {
+  return /'(auto_delete|exclusive)'/.test(text)
+    ? 'Give every handler of this queue the same `reliable` setting, or delete the queue.'
+    : 'Delete the queue, and set any arguments that it needs with a RabbitMQ policy, which declarations ignore.';
+}
+
+/** Turns a refusal that will not pass into a `ConfigError`. */
+export function explainRefusal(error: unknown, thing: string, advice: (text: string) => string = queueAdvice): unknown {
+  const code = replyCode(error);
+  if (code !== PRECONDITION_FAILED && code !== ACCESS_REFUSED) return error;
+  const text = replyText(error);
+  const remedy = code === ACCESS_REFUSED ? "Check the broker user's permissions." : advice(text);
+  return new ConfigError(`The broker refused the ${thing}: ${text}. ${remedy}`);
+}
+
+/** Declares and inspects, one operation at a time on a channel of its own, since each refusal closes it. */
+export class Declarer {
+  readonly #connection: ChannelModel;
+  /** Exchanges that were found with the other auto-delete flag. */
+  readonly #flipped = new Set<string>();
+  #channel: Channel | undefined;
+  #line: Promise<unknown> = Promise.resolve();
+
+  constructor(connection: ChannelModel) {
+    this.#connection = connection;
+  }
+
+  run<T>(operation: (channel: Channel) => Promise<T>): Promise<T> {
+    const result = this.#line.then(async () => operation(this.#channel ?? (await this.#open())));
+    this.#line = result.catch(() => {});
+    return result;
+  }
+
+  async exchange(exchange: Exchange): Promise<void> {
+    const { name } = exchange;
+    if (name === '') return;
+    const assert = (flip: boolean): Promise<unknown> =>
+      this.run((channel) =>
+        channel.assertExchange(name, 'topic', { durable: true, autoDelete: exchange.autoDelete !== flip }),
+      );
+    try {
+      if (!exchange.declare) return void (await this.run((channel) => channel.checkExchange(name)));
+      const flip = this.#flipped.has(name);
+      await assert(flip).catch(async (error: Error) => {
+        // Nameko changed this flag in 2.13, so a mixed fleet has both kinds. Either works.
+        if (!error.message.includes("inequivalent arg 'auto_delete'")) throw error;
+        await assert(!flip);
+        if (!this.#flipped.delete(name)) this.#flipped.add(name);
+      });
+    } catch (error) {
+      if (replyCode(error) !== NOT_FOUND) throw explainRefusal(error, `exchange ${name}`, () => EXCHANGE_ADVICE);
+      throw new ConfigError(`The exchange ${name} does not exist, and DECLARE_EVENT_EXCHANGES is false.`);
+    }
+  }
+
+  async queue(queue: Queue): Promise<void> {
+    const { name, autoDelete = false, exclusive = false } = queue;
+    try {
+      await this.run((channel) =>
+        channel.assertQueue(name, { durable: true, autoDelete, exclusive, arguments: queue.arguments }),
+      );
+      await this.bind(queue);
+    } catch (error) {
+      throw explainRefusal(error, `queue ${name}`);
+    }
+  }
+
+  async bind({ name, binding }: Queue): Promise<void> {
+    if (!binding) return;
+    await this.exchange(binding.exchange);
+    await this.run((channel) => channel.bindQueue(name, binding.exchange.name, binding.key));
+  }
+
+  async inspect(queue: string): Promise<{ messages: number; consumers: number } | undefined> {
+    try {
+      const found = await this.run((channel) => channel.checkQueue(queue));
+      return { messages: found.messageCount, consumers: found.consumerCount };
+    } catch (error) {
+      // A queue whose node is down is a 404 too, but it keeps its messages and will be back.
+      if (replyCode(error) === NOT_FOUND && replyText(error).includes('no queue')) return undefined;
+      throw explainRefusal(error, `queue ${queue}`);
+    }
+  }
+
+  async #open(): Promise<Channel> {
+    const channel = await this.#connection.createChannel();
+    onClosed(channel, () => {
+      this.#channel = undefined;
+    });
+    this.#channel = channel;
+    return channel;
+  }
+}

@@ -1,0 +1,88 @@
+import type { Channel, ChannelModel, ConfirmChannel, Message } from 'amqplib';
+import { closeQuietly, onClosed } from './channels.js';
+import type { Holder, Parcel } from './parcel.js';
+import { publishOptions } from './properties.js';
+
+export interface LaneListener {
+  /** The broker confirmed the parcel, or an unconfirmed lane has written it. */
+  accepted(parcel: Parcel): void;
+  nacked(parcel: Parcel): void;
+  returned(id: string): void;
+  /** The channel is gone, with the broker's error if it gave one. The lane takes nothing more. */
+  closed(lane: Lane, error: Error | undefined): void;
+}
+
+/** One publishing channel. It writes parcels in order, as fast as the socket takes them. */
+export class Lane implements Holder {
+  readonly #confirmed: boolean;
+  readonly #listener: LaneListener;
+  readonly #waiting = new Set<Parcel>();
+  #channel: Channel | undefined;
+  #writable = false;
+
+  constructor(connection: ChannelModel, confirmed: boolean, listener: LaneListener) {
+    this.#confirmed = confirmed;
+    this.#listener = listener;
+    (confirmed ? connection.createConfirmChannel() : connection.createChannel()).then(
+      (channel) => this.#opened(channel),
+      (error: Error) => listener.closed(this, error),
+    );
+  }
+
+  send(parcel: Parcel): void {
+    parcel.holder = this;
+    if (this.#writable) this.#write(parcel);
+    else this.#waiting.add(parcel);
+  }
+
+  remove(parcel: Parcel): void {
+    this.#waiting.delete(parcel);
+  }
+
+  /** The broker answers this only after it has read all that was written. */
+  close(): Promise<void> {
+    return closeQuietly(this.#channel);
+  }
+
+  #opened(channel: Channel): void {
+    this.#channel = channel;
+    channel.on('drain', () => this.#flush());
+    channel.on('return', ({ properties }: Message) => {
+      this.#listener.returned(properties.messageId ?? properties.correlationId);
+    });
+    onClosed(channel, (error) => {
+      this.#channel = undefined;
+      this.#writable = false;
+      this.#listener.closed(this, error);
+    });
+    this.#flush();
+  }
+
+  #flush(): void {
+    this.#writable = this.#channel !== undefined;
+    for (const parcel of this.#waiting) {
+      if (!this.#writable) return;
+      this.#waiting.delete(parcel);
+      this.#write(parcel);
+    }
+  }
+
+  #write(parcel: Parcel): void {
+    const { message } = parcel;
+    // A plain channel ignores the callback.
+    const channel = this.#channel as ConfirmChannel;
+    const confirmed = (error: unknown): void => {
+      if (!error) this.#listener.accepted(parcel);
+      else if (this.#channel) this.#listener.nacked(parcel);
+    };
+    try {
+      const options = publishOptions(message);
+      this.#writable = channel.publish(message.exchange.name, message.routingKey, message.content, options, confirmed);
+    } catch (error) {
+      queueMicrotask(() => parcel.finish(error as Error));
+      return;
+    }
+    parcel.written = true;
+    if (!this.#confirmed) this.#listener.accepted(parcel);
+  }
+}

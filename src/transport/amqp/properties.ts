@@ -1,0 +1,41 @@
+import type { Message as AmqpMessage, MessageProperties, Options } from 'amqplib';
+import type { Delivery, Publication } from '../transport.js';
+import { fromFieldTable, toFieldTable } from './field-tables.js';
+
+const TRANSIENT = 1;
+const PERSISTENT = 2;
+
+export function publishOptions(message: Publication): Options.Publish {
+  const { deadline } = message;
+  return {
+    contentType: message.contentType,
+    contentEncoding: message.contentEncoding,
+    headers: toFieldTable(message.headers),
+    deliveryMode: message.durable ? PERSISTENT : TRANSIENT,
+    correlationId: message.correlationId,
+    replyTo: message.replyTo,
+    messageId: message.messageId,
+    mandatory: message.mandatory,
+    expiration: deadline === undefined ? undefined : Math.max(1, Math.ceil(deadline - performance.now())),
+  };
+}
+
+export function toDelivery(message: AmqpMessage, ack: () => void, reject: () => void): Delivery {
+  const properties: MessageProperties & { frame?: Buffer } = message.properties;
+  const { headers, unreadable } = fromFieldTable(properties.headers ?? {}, properties.frame);
+  return {
+    routingKey: message.fields.routingKey,
+    content: message.content,
+    contentType: properties.contentType,
+    contentEncoding: properties.contentEncoding,
+    headers,
+    correlationId: properties.correlationId,
+    replyTo: properties.replyTo,
+    // Girolle gives no delivery mode and never times out, so its replies must be durable.
+    durable: properties.deliveryMode !== TRANSIENT,
+    redelivered: message.fields.redelivered,
+    unreadable,
+    ack,
+    reject,
+  };
+}

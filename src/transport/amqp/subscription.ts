@@ -1,0 +1,119 @@
+import type { ResolvedConfig } from '../../config/config.js';
+import { BrokerUnavailable, Closed, ConfigError } from '../../wire/errors.js';
+import type { Consumer, Subscription } from '../transport.js';
+import { backOff, settlesWithin } from '../waiting.js';
+import { replyText } from './channels.js';
+import { ConsumerChannel } from './consumer-channel.js';
+import type { Link, Session } from './link.js';
+
+const MAX_REBIND_MS = 30_000;
+
+/** Keeps one consumer on one queue, through lost links, closed channels and deleted queues. */
+export class AmqpSubscription implements Subscription {
+  readonly #link: Link;
+  readonly #consumer: Consumer;
+  readonly #config: ResolvedConfig;
+  #current: { session: Session; channel: ConsumerChannel } | undefined;
+  #cancelled = false;
+  #generation = 0;
+  #queueLost = false;
+  #lastFailure = 'no answer';
+
+  constructor(link: Link, consumer: Consumer, config: ResolvedConfig) {
+    this.#link = link;
+    this.#consumer = consumer;
+    this.#config = config;
+  }
+
+  /** Whether it should be consuming and is not. */
+  get interrupted(): boolean {
+    return !this.#cancelled && (!this.#current || this.#current.session.ended.aborted);
+  }
+
+  async start(): Promise<void> {
+    await this.#link.ready();
+    const first = this.#resume();
+    if (!(await settlesWithin(first, this.#config.connectTimeoutMs))) {
+      throw new BrokerUnavailable(`Could not consume from ${this.#consumer.queue.name}: ${this.#lastFailure}.`);
+    }
+    await first;
+    if (this.#link.closing.aborted) throw new Closed('The connection to the broker is closed.');
+    void this.#supervise();
+  }
+
+  async cancel(): Promise<void> {
+    this.#cancelled = true;
+    await this.#current?.channel.cancel();
+  }
+
+  async close(): Promise<void> {
+    this.#cancelled = true;
+    const current = this.#current;
+    await current?.channel.close();
+    if (this.#consumer.owner) {
+      await current?.session.declarer.run((channel) => channel.deleteQueue(this.#consumer.queue.name));
+    }
+  }
+
+  get #wanted(): boolean {
+    return !this.#cancelled && !this.#link.closing.aborted;
+  }
+
+  async #supervise(): Promise<void> {
+    const { queue } = this.#consumer;
+    while (this.#current) {
+      const { session, channel } = this.#current;
+      // Deleting an exchange removes its bindings, and nothing tells the consumer.
+      const rebinding = setInterval(
+        () => void (this.#wanted && session.declarer.bind(queue).catch(() => {})),
+        Math.max(1000, Math.min(this.#config.heartbeatMs || MAX_REBIND_MS, MAX_REBIND_MS)),
+      );
+      const cause = await channel.ended;
+      clearInterval(rebinding);
+      this.#current = undefined;
+      await channel.close();
+      if (!this.#wanted) return;
+      if (!session.ended.aborted) this.#config.logger.warn(`declaring ${queue.name} again, because ${cause}`);
+      await this.#resume();
+    }
+  }
+
+  /** Tries until it is consuming or no longer wanted. Only at the first start is a refusal final. */
+  async #resume(): Promise<void> {
+    let reported = false;
+    for (let failures = 0; this.#wanted; failures++) {
+      const session = await this.#link.ready().catch((error: Error) => {
+        if (error instanceof ConfigError) this.#config.logger.error(error.message);
+        return undefined;
+      });
+      try {
+        if (session) return await this.#consume(session);
+      } catch (error) {
+        if (error instanceof ConfigError && this.#generation === 0) throw error;
+        if (session?.ended.aborted) continue;
+        this.#lastFailure = replyText(error);
+        if (!reported && this.#wanted) {
+          this.#config.logger.warn(`cannot consume from ${this.#consumer.queue.name} yet: ${this.#lastFailure}`);
+        }
+        reported = true;
+      }
+      await backOff(failures, this.#link.closing);
+    }
+  }
+
+  async #consume(session: Session): Promise<void> {
+    const consumer = this.#consumer;
+    if (this.#generation > 0 && consumer.onQueueLost) {
+      this.#queueLost ||= (await session.declarer.inspect(consumer.queue.name)) === undefined;
+    }
+    await session.declarer.queue(consumer.queue);
+    if (!this.#wanted) return;
+    // After a link breaks, the broker may feed the old consumer until its heartbeats run out, unless outranked.
+    const channel = await ConsumerChannel.open(session.consuming, consumer, consumer.owner ? this.#generation : 0);
+    this.#generation++;
+    this.#current = { session, channel };
+    if (this.#cancelled) await channel.cancel();
+    if (this.#queueLost) consumer.onQueueLost?.();
+    this.#queueLost = false;
+  }
+}

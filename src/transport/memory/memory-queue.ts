@@ -1,0 +1,93 @@
+import { toHeaderValue } from '../../wire/header-values.js';
+import { setField } from '../../wire/record.js';
+import type { Queue } from '../../wire/topology.js';
+import type { Consumer, Delivery, Publication } from '../transport.js';
+
+export interface Stored {
+  message: Publication;
+  redelivered: boolean;
+}
+
+/** A consumer, with the deliveries that it has not settled. */
+export interface Attached {
+  consumer: Consumer;
+  unsettled: Set<Stored>;
+}
+
+/** A queue that hands its messages to consumers in turn, within their prefetch counts. */
+export class MemoryQueue {
+  readonly spec: Queue;
+  readonly consumers: Attached[] = [];
+  // Two stacks make a queue with cheap ends: the next message is the last of #front.
+  #front: Stored[] = [];
+  #back: Stored[] = [];
+  #scheduled = false;
+
+  constructor(spec: Queue) {
+    this.spec = spec;
+  }
+
+  get size(): number {
+    return this.#front.length + this.#back.length;
+  }
+
+  push(message: Publication): void {
+    this.#back.push({ message, redelivered: false });
+    this.wake();
+  }
+
+  /** The oldest message that has not expired. */
+  take(): Stored | undefined {
+    for (;;) {
+      if (this.#front.length === 0) this.#front = this.#back.splice(0).reverse();
+      const stored = this.#front.pop();
+      if ((stored?.message.deadline ?? Number.POSITIVE_INFINITY) > performance.now()) return stored;
+    }
+  }
+
+  requeue(messages: Iterable<Stored>): void {
+    for (const { message } of [...messages].reverse()) this.#front.push({ message, redelivered: true });
+    this.wake();
+  }
+
+  purge(): number {
+    return this.#front.splice(0).length + this.#back.splice(0).length;
+  }
+
+  /** Delivers on a later turn of the event loop, as a real broker does. */
+  wake(): void {
+    if (this.#scheduled || this.size === 0) return;
+    this.#scheduled = true;
+    setImmediate(() => {
+      this.#scheduled = false;
+      while (this.#deliverNext());
+    });
+  }
+
+  #deliverNext(): boolean {
+    const turn = this.consumers.findIndex(
+      ({ consumer, unsettled }) => unsettled.size < (consumer.prefetch || Number.POSITIVE_INFINITY),
+    );
+    const attached = this.consumers[turn];
+    const stored = attached && this.take();
+    if (!attached || !stored) return false;
+    this.consumers.push(...this.consumers.splice(turn, 1));
+    if (!attached.consumer.noAck) attached.unsettled.add(stored);
+    attached.consumer.onDelivery(
+      toDelivery(stored, () => {
+        attached.unsettled.delete(stored);
+        this.wake();
+      }),
+    );
+    return true;
+  }
+}
+
+export function toDelivery({ message, redelivered }: Stored, settle: () => void): Delivery {
+  const { routingKey, content, contentType, contentEncoding, correlationId, replyTo, durable } = message;
+  // Each receiver gets headers of its own, as it would from a socket.
+  const headers = {};
+  for (const [key, value] of Object.entries(message.headers)) setField(headers, key, toHeaderValue(value, key));
+  const properties = { contentType, contentEncoding, headers, correlationId, replyTo, durable };
+  return { routingKey, content, ...properties, redelivered, ack: settle, reject: settle };
+}

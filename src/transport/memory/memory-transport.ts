@@ -1,0 +1,112 @@
+import { Closed } from '../../wire/errors.js';
+import type { Queue } from '../../wire/topology.js';
+import {
+  type BrokerState,
+  type Consumer,
+  type Message,
+  type Publication,
+  type Published,
+  type Sending,
+  type Subscription,
+  type Transport,
+  Unroutable,
+} from '../transport.js';
+import { MemoryBroker } from './memory-broker.js';
+import { type Attached, type MemoryQueue, type Stored, toDelivery } from './memory-queue.js';
+
+/** `memory://`: a broker inside the process. */
+export class MemoryTransport implements Transport {
+  readonly #broker: MemoryBroker;
+  readonly #attached = new Map<Attached, MemoryQueue>();
+  #closed = false;
+
+  constructor(name: string) {
+    this.#broker = MemoryBroker.named(name);
+  }
+
+  state(): BrokerState {
+    return this.#closed ? 'disconnected' : 'connected';
+  }
+
+  publish(message: Publication, done: Published): Sending {
+    let error: Error | undefined;
+    let withdrawn = false;
+    try {
+      if (!this.#open().route(message) && message.mandatory) error = new Unroutable();
+    } catch (refusal) {
+      error = refusal as Error;
+    }
+    if (error || message.durable || !message.mandatory) setImmediate(() => withdrawn || done(error));
+    return {
+      written: true,
+      withdraw(): void {
+        withdrawn = true;
+      },
+    };
+  }
+
+  async subscribe(consumer: Consumer): Promise<Subscription> {
+    const queue = this.#open().declare(consumer.queue);
+    const attached: Attached = { consumer, unsettled: new Set() };
+    this.#attached.set(attached, queue);
+    queue.consumers.push(attached);
+    queue.wake();
+    return { cancel: async () => this.#detach(attached, queue) };
+  }
+
+  async declare(queue: Queue): Promise<void> {
+    this.#open().declare(queue);
+  }
+
+  async inspect(name: string): Promise<{ messages: number; consumers: number } | undefined> {
+    const queue = this.#open().queues.get(name);
+    return queue && { messages: queue.size, consumers: queue.consumers.length };
+  }
+
+  async browse(name: string, visit: (message: Message) => Promise<'keep' | 'remove' | 'stop'>): Promise<void> {
+    const queue = this.#open().queues.get(name);
+    if (!queue) return;
+    const held = new Set<Stored>();
+    try {
+      for (let left = queue.size; left > 0; left--) {
+        const stored = queue.take();
+        if (!stored) break;
+        held.add(stored);
+        const verdict = await visit(toDelivery(stored, () => {}));
+        if (verdict === 'stop') break;
+        if (verdict === 'remove') held.delete(stored);
+      }
+    } finally {
+      queue.requeue(held);
+    }
+  }
+
+  async purge(name: string): Promise<number> {
+    return this.#open().queues.get(name)?.purge() ?? 0;
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    for (const [attached, queue] of this.#attached) {
+      this.#detach(attached, queue);
+      queue.requeue(attached.unsettled);
+    }
+    this.#attached.clear();
+    // What was published before now still gets its answer.
+    await new Promise((resolve) => setImmediate(resolve));
+  }
+
+  #open(): MemoryBroker {
+    if (this.#closed) throw new Closed('The connection to the broker is closed.');
+    return this.#broker;
+  }
+
+  #detach(attached: Attached, queue: MemoryQueue): void {
+    const position = queue.consumers.indexOf(attached);
+    if (position < 0) return;
+    queue.consumers.splice(position, 1);
+    if (queue.consumers.length === 0 && (queue.spec.autoDelete || attached.consumer.owner)) {
+      this.#broker.queues.delete(queue.spec.name);
+    }
+  }
+}

@@ -1,0 +1,103 @@
+import type { Headers } from '../wire/header-values.js';
+import type { Exchange, Queue } from '../wire/topology.js';
+
+/** What a message has in both directions. */
+export interface Message {
+  routingKey: string;
+  content: Buffer;
+  contentType?: string;
+  contentEncoding?: string;
+  headers: Headers;
+  correlationId?: string;
+  replyTo?: string;
+  /** Persistent and confirmed. Only a message that says outright that it is transient is not. */
+  durable: boolean;
+}
+
+export interface Publication extends Message {
+  exchange: Exchange;
+  /** Fails with `Unroutable` when no queue takes it. Needs a unique `messageId` or `correlationId`. */
+  mandatory?: boolean;
+  messageId?: string;
+  /** The `performance.now()` after which nobody wants it, and the broker drops it. */
+  deadline?: number;
+  /** Buffered even past the limit: it settles a delivery, so the prefetch count already bounds its kind. */
+  owed?: boolean;
+}
+
+/** A publication on its way. */
+export interface Sending {
+  /** Whether it has been written to a connection, so that the broker may have it. */
+  readonly written: boolean;
+  /** Stops sending it, and stops reporting on it. */
+  withdraw(): void;
+}
+
+/**
+ * Called at most once and never during `publish`: without an error when the broker has the message.
+ * The broker does not say when it has a transient one, so if that is mandatory only a failure is reported,
+ * and the sender must withdraw it once it no longer cares.
+ */
+export type Published = (error?: Error) => void;
+
+/** No queue took a mandatory message. */
+export class Unroutable extends Error {}
+
+/** Settling is harmless once the delivery's channel is gone: the broker has then requeued the message. */
+export interface Delivery extends Message {
+  redelivered: boolean;
+  /** Set when a header could not be read, and was left out. */
+  unreadable?: Error;
+  ack(): void;
+  /** Discards the message. */
+  reject(): void;
+}
+
+export interface Consumer {
+  queue: Queue;
+  /** The most unsettled deliveries; 0 for no limit. */
+  prefetch: number;
+  /** Deliveries count as acknowledged when the broker sends them. */
+  noAck?: boolean;
+  /** No one else uses the queue: this consumer outranks any that a broken link left, and `close` deletes it. */
+  owner?: boolean;
+  /** Must not throw. */
+  onDelivery(delivery: Delivery): void;
+  /** The queue was gone, with its messages, and has been declared again. */
+  onQueueLost?(): void;
+}
+
+export interface Subscription {
+  /** Stops new deliveries. Those already made can still be settled. */
+  cancel(): Promise<void>;
+}
+
+/**
+ * `connected` means that every consumer is consuming. `blocked` means that the broker takes no messages for now.
+ * `unused` means that nothing has needed the broker yet.
+ */
+export type BrokerState = 'unused' | 'connected' | 'blocked' | 'disconnected';
+
+/** A broker. It connects when first used, and recovers by itself until it is closed. */
+export interface Transport {
+  state(): BrokerState;
+  publish(message: Publication, done: Published): Sending;
+  /** Declares the queue and resolves once consuming. */
+  subscribe(consumer: Consumer): Promise<Subscription>;
+  declare(queue: Queue): Promise<void>;
+  /** `undefined` when there is no such queue. */
+  inspect(queue: string): Promise<{ messages: number; consumers: number } | undefined>;
+  /** Shows `visit` each message that is in the queue now, and removes those for which it says so. */
+  browse(queue: string, visit: (message: Message) => Promise<'keep' | 'remove' | 'stop'>): Promise<void>;
+  /** Empties a queue, and gives the number of messages that it held. */
+  purge(queue: string): Promise<number>;
+  /** Sends what it can, requeues what is unsettled and leaves nothing running. It ends within seconds. */
+  close(): Promise<void>;
+}
+
+/** `publish` as a promise, for a message that is durable or not mandatory. */
+export function published(transport: Transport, message: Publication): Promise<void> {
+  return new Promise((resolve, reject) => {
+    transport.publish(message, (error) => (error ? reject(error) : resolve()));
+  });
+}
