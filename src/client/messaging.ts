@@ -1,0 +1,207 @@
+import { randomUUID } from 'node:crypto';
+import type { ResolvedConfig } from '../config/config.js';
+import { openTransport } from '../transport/open.js';
+import type { Publication, Transport } from '../transport/transport.js';
+import { after, onAbort } from '../transport/waiting.js';
+import { createCodec } from '../wire/codec/codec.js';
+import type { Codec } from '../wire/codec/serializer.js';
+import { CALL_ID_STACK, type ContextData, toHeaders } from '../wire/context-data.js';
+import { BrokerUnavailable, Closed, ConfigError, IncorrectSignature, ReplyLost, RpcTimeout } from '../wire/errors.js';
+import { checkEventType, checkMethodName, checkServiceName } from '../wire/names.js';
+import { isRecord } from '../wire/record.js';
+import type { Arguments } from '../wire/rpc-bodies.js';
+import { eventExchange } from '../wire/topology.js';
+import { andThen, validatePayload } from '../wire/validate.js';
+import { warnOfCycle } from './call-cycle.js';
+import { Caller, type Request } from './caller.js';
+import type { EventDefinition } from './event.js';
+import {
+  type CallOptions,
+  type Dispatch,
+  type DispatchOptions,
+  type Interceptor,
+  type OutgoingCall,
+  type OutgoingEvent,
+  wrap,
+} from './outgoing.js';
+import { checkRetryPolicy, type RetryPolicy, retryDelay } from './retry.js';
+
+/** The name that Nameko gives a caller that is not a service. */
+export const STANDALONE = 'standalone_rpc_proxy';
+
+const MAX_TIMER_MS = 2 ** 31 - 1;
+const NO_OPTIONS: CallOptions = {};
+
+/** The worker on whose behalf a message is sent. */
+export interface Origin {
+  readonly data: ContextData;
+  readonly callIdStack: readonly string[];
+}
+
+/** Outgoing calls and events, for a standalone client or for all the workers of a runner. */
+export class Messaging {
+  readonly transport: Transport;
+  readonly codec: Codec;
+  readonly caller: Caller;
+  readonly #config: ResolvedConfig;
+  readonly #interceptors: readonly Interceptor[];
+  readonly #closing = new AbortController();
+  #closed: Promise<void> | undefined;
+
+  constructor(config: ResolvedConfig, owner: string, interceptors: readonly Interceptor[] = []) {
+    this.#config = config;
+    this.#interceptors = interceptors;
+    this.codec = createCodec(config);
+    this.transport = openTransport(config);
+    this.caller = new Caller(this.transport, this.codec, config, owner);
+  }
+
+  /** Reaches the broker now, rather than at the first message. */
+  connect(): Promise<void> {
+    return this.caller.replies.open();
+  }
+
+  call(
+    origin: Origin | undefined,
+    service: string,
+    method: string,
+    given: Partial<Arguments> = {},
+    options: CallOptions = NO_OPTIONS,
+  ): Promise<unknown> {
+    try {
+      checkServiceName(service);
+      checkMethodName(service, method);
+      const { args = [], kwargs = {} } = given;
+      if (!isRecord(given) || !Array.isArray(args) || !isRecord(kwargs)) {
+        throw new IncorrectSignature(
+          `Give ${service}.${method} an object of named parameters, or through call(), { args: [...], kwargs: {...} }.`,
+        );
+      }
+      const contextData = contextOf(origin, options);
+      contextData[CALL_ID_STACK] ??= [`${STANDALONE}.call.${randomUUID()}`];
+      const outgoing: OutgoingCall = { kind: 'call', service, method, args, kwargs, contextData };
+      if (this.#interceptors.length === 0) return this.#call(outgoing, options, origin);
+      return wrap(this.#interceptors, outgoing, () => this.#call(outgoing, options, origin));
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  dispatcher(origin: Origin | undefined): Dispatch {
+    return async (first: EventDefinition | string, ...rest: unknown[]): Promise<void> => {
+      // The two signatures of `Dispatch` differ by the type, which the first has within its event.
+      const event = typeof first === 'string' ? { source: first, type: rest.shift() as string } : first;
+      const [payload, options = NO_OPTIONS] = rest as [unknown, DispatchOptions?];
+      const { source, type } = event;
+      checkServiceName(source);
+      checkEventType(type, false);
+      const outgoing: OutgoingEvent = { kind: 'event', source, type, payload, contextData: contextOf(origin, options) };
+      // The payload travels as it was given: each handler runs the schema's transforms itself.
+      await andThen(validatePayload(event, payload), () =>
+        wrap(this.#interceptors, outgoing, () => this.#dispatch(outgoing, options)),
+      );
+    };
+  }
+
+  close(): Promise<void> {
+    this.#closing.abort();
+    this.caller.close();
+    this.#closed ??= this.transport.close();
+    return this.#closed;
+  }
+
+  #call(outgoing: OutgoingCall, options: CallOptions, origin: Origin | undefined): Promise<unknown> {
+    this.#refuseIfClosed();
+    const request: Request = {
+      service: outgoing.service,
+      method: outgoing.method,
+      body: this.codec.encode({ args: outgoing.args, kwargs: outgoing.kwargs }),
+      headers: toHeaders(outgoing.contextData),
+      timeoutMs: this.#timeout(options),
+      signal: options.signal,
+      errors: options.errors,
+    };
+    const result = options.retry ? this.#retry(request, options.retry) : this.caller.call(request);
+    if (!origin) return result;
+    return result.catch((error: unknown) => {
+      if (error instanceof RpcTimeout) warnOfCycle(outgoing, this.#config.logger);
+      throw error;
+    });
+  }
+
+  async #retry(request: Request, policy: RetryPolicy): Promise<unknown> {
+    checkRetryPolicy(policy);
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.caller.call(request);
+      } catch (error) {
+        const unanswered =
+          error instanceof RpcTimeout || error instanceof ReplyLost || error instanceof BrokerUnavailable;
+        if (!unanswered || attempt >= policy.attempts) throw error;
+      }
+      await this.#pause(retryDelay(policy, attempt), request.signal);
+      this.#refuseIfClosed();
+    }
+  }
+
+  /** Ends early when the caller gives up or the client closes. */
+  #pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
+    return new Promise((resolve) => {
+      const end = (): void => {
+        clearTimeout(timer);
+        for (const unlisten of listening) unlisten?.();
+        resolve();
+      };
+      const timer = setTimeout(end, ms);
+      const listening = [onAbort(this.#closing.signal, end), signal && onAbort(signal, end)];
+    });
+  }
+
+  #dispatch({ source, type, payload, contextData }: OutgoingEvent, options: DispatchOptions): Promise<void> {
+    const { signal } = options;
+    this.#refuseIfClosed();
+    signal?.throwIfAborted();
+    const timeoutMs = this.#timeout(options);
+    const message: Publication = {
+      exchange: eventExchange(source, this.#config),
+      routingKey: type,
+      headers: toHeaders(contextData),
+      durable: this.#config.delivery === 'durable',
+      ...this.codec.encode(payload ?? null),
+    };
+    return new Promise((resolve, reject) => {
+      const end = (error?: unknown): void => {
+        clearTimeout(timer);
+        unlisten?.();
+        sending.withdraw();
+        if (error === undefined) resolve();
+        else reject(error);
+      };
+      const sending = this.transport.publish(message, end);
+      const unlisten = signal && onAbort(signal, () => end(signal.reason));
+      const timer = after(timeoutMs, () => {
+        const detail = sending.written ? 'It may still arrive.' : 'It was not sent.';
+        end(new BrokerUnavailable(`The broker did not confirm the event ${type} within ${timeoutMs} ms. ${detail}`));
+      });
+    });
+  }
+
+  #timeout({ timeoutMs = this.#config.timeoutMs }: DispatchOptions): number {
+    if (
+      timeoutMs === Number.POSITIVE_INFINITY ||
+      (typeof timeoutMs === 'number' && timeoutMs > 0 && timeoutMs <= MAX_TIMER_MS)
+    ) {
+      return timeoutMs;
+    }
+    throw new ConfigError(`timeoutMs must be above 0 and at most ${MAX_TIMER_MS}, or Infinity, but is ${timeoutMs}.`);
+  }
+
+  #refuseIfClosed(): void {
+    if (this.#closed) throw new Closed('This client is closed, or its runner has stopped. Nothing was sent.');
+  }
+}
+
+function contextOf(origin: Origin | undefined, options: DispatchOptions): ContextData {
+  if (!origin) return { ...options.contextData };
+  return { ...origin.data, ...options.contextData, [CALL_ID_STACK]: origin.callIdStack };
+}

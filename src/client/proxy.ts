@@ -1,0 +1,81 @@
+import { checkServiceName } from '../wire/names.js';
+import type { Call, CallOptions } from './outgoing.js';
+
+/** What a caller gets for a handler's `T`, once it has crossed the wire. */
+export type Received<T> = unknown extends T
+  ? T
+  : T extends string | number | boolean | null
+    ? T
+    : // biome-ignore lint/suspicious/noConfusingVoidType: a handler that returns nothing has this type
+      T extends undefined | void
+      ? null
+      : T extends bigint
+        ? bigint | number
+        : T extends Date
+          ? Date
+          : T extends Uint8Array
+            ? Uint8Array
+            : T extends { toJSON(): infer Json }
+              ? Received<Json>
+              : T extends
+                    | ReadonlyMap<unknown, unknown>
+                    | ReadonlySet<unknown>
+                    | symbol
+                    | ((...args: never[]) => unknown)
+                ? never
+                : T extends readonly unknown[]
+                  ? { [K in keyof T]: Received<T[K]> }
+                  : {
+                      // Methods stay behind, and so does a field that is undefined.
+                      [K in keyof T as T[K] extends (...args: never[]) => unknown ? never : K]:
+                        | Received<Exclude<T[K], undefined>>
+                        | Extract<T[K], undefined>;
+                    };
+
+/** A remote method. Its parameters may be left out when none is required. */
+export type RemoteMethod<Params, Result> =
+  Record<never, never> extends Params
+    ? (params?: Params, options?: CallOptions) => Promise<Result>
+    : (params: Params, options?: CallOptions) => Promise<Result>;
+
+/** The methods that can be called on `T`, which is `typeof` a service or an interface that describes one. */
+export type Remote<T> = T extends { readonly entrypoints: infer E extends object; readonly dependencies: object }
+  ? {
+      [K in keyof E as E[K] extends { readonly type: 'Rpc' } ? K : never]: E[K] extends {
+        readonly '~remote'?: { params: infer Params; result: infer Result };
+      }
+        ? RemoteMethod<Params, Received<Result>>
+        : never;
+    }
+  : {
+      [K in keyof T]: T[K] extends (...args: infer Args) => infer Result
+        ? RemoteMethod<Args extends [] ? Record<string, never> : NonNullable<Args[0]>, Received<Awaited<Result>>>
+        : never;
+    };
+
+/** Defaults for each call through a proxy. A call's own options win; context data is merged. */
+export type ProxyOptions = Omit<CallOptions, 'signal'>;
+
+function merge(defaults: ProxyOptions | undefined, options: CallOptions | undefined): CallOptions | undefined {
+  if (!defaults || !options) return options ?? defaults;
+  return {
+    timeoutMs: options.timeoutMs ?? defaults.timeoutMs,
+    retry: options.retry ?? defaults.retry,
+    errors: options.errors ?? defaults.errors,
+    signal: options.signal,
+    contextData: { ...defaults.contextData, ...options.contextData },
+  };
+}
+
+export function createProxy<T>(call: Call, service: string, defaults?: ProxyOptions): Remote<T> {
+  checkServiceName(service);
+  const get = (_: object, method: string | symbol): unknown => {
+    // `await`, JSON.stringify and inspection ask for these, and must not start a call.
+    if (method === Symbol.toPrimitive) return () => `[proxy of ${service}]`;
+    if (typeof method === 'symbol' || method === 'then' || method === 'toJSON') return undefined;
+    return (kwargs?: Record<string, unknown>, options?: CallOptions) =>
+      call(service, method, { kwargs }, merge(defaults, options));
+  };
+  // Any name is a method here; the type says which ones the service has.
+  return new Proxy({}, { get }) as Remote<T>;
+}

@@ -1,0 +1,56 @@
+import { randomUUID } from 'node:crypto';
+import type { ResolvedConfig } from '../config/config.js';
+import type { Delivery, Transport } from '../transport/transport.js';
+import { BATCH_CONTENT_TYPE, type BatchPart, unpackBatch } from '../wire/batch.js';
+import { replyQueue, rpcExchange } from '../wire/topology.js';
+
+export interface ReplyListener {
+  replied(reply: BatchPart): void;
+  /** The queue was gone, and with it any reply that had reached it. */
+  lost(): void;
+}
+
+/** The one queue on which a client or a runner gets all its replies. */
+export class ReplyQueue {
+  /** What a request gives as `reply_to`. */
+  readonly address: string = randomUUID();
+  isOpen = false;
+  readonly #subscribe: () => Promise<unknown>;
+  #opening: Promise<void> | undefined;
+
+  constructor(transport: Transport, config: ResolvedConfig, owner: string, listener: ReplyListener) {
+    const onDelivery = (delivery: Delivery): void => {
+      delivery.ack();
+      try {
+        if (delivery.contentType !== BATCH_CONTENT_TYPE) listener.replied(delivery);
+        else for (const reply of unpackBatch(delivery.content)) listener.replied(reply);
+      } catch (error) {
+        config.logger.warn(`dropped a batch of replies: ${(error as Error).message}`);
+      }
+    };
+    this.#subscribe = () =>
+      transport.subscribe({
+        queue: replyQueue(rpcExchange(config.rpcExchange), owner, this.address),
+        // Replies must never wait for one another: a worker may be waiting on any of them.
+        prefetch: 0,
+        noAck: config.delivery === 'fast',
+        owner: true,
+        onDelivery,
+        onQueueLost: () => listener.lost(),
+      });
+  }
+
+  /** After a failure, the next use tries again. */
+  open(): Promise<void> {
+    this.#opening ??= this.#subscribe().then(
+      () => {
+        this.isOpen = true;
+      },
+      (error: unknown) => {
+        this.#opening = undefined;
+        throw error;
+      },
+    );
+    return this.#opening;
+  }
+}

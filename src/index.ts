@@ -1,0 +1,58 @@
+export { type Client, connect } from './client/connect.js';
+export { type EventDefinition, event } from './client/event.js';
+export type {
+  Call,
+  CallOptions,
+  ClientConfig,
+  Dispatch,
+  DispatchOptions,
+  Interceptor,
+  Outgoing,
+  OutgoingCall,
+  OutgoingEvent,
+} from './client/outgoing.js';
+export type { ProxyOptions, Received, Remote, RemoteMethod } from './client/proxy.js';
+export type { RetryPolicy } from './client/retry.js';
+export type { Config, Logger, LogLevel, LogMethod, ResolvedConfig } from './config/config.js';
+export { type LoadConfigOptions, loadConfig } from './config/load.js';
+export { type EventHandlerOptions, eventHandler } from './entrypoints/event-handler.js';
+export { type RawRpcOptions, type RpcEntrypoint, type RpcOptions, rawRpc, rpc } from './entrypoints/rpc.js';
+export type { Runner, RunnerConfig } from './runtime/runner-types.js';
+export { serviceProxy } from './runtime/service-proxy.js';
+export { start } from './runtime/start.js';
+export type { Context, MessageInfo } from './service/context.js';
+export { type Dependencies, type Dependency, dependency, type Injected } from './service/dependency.js';
+export {
+  type CommonOptions,
+  type Entrypoint,
+  type EntrypointInfo,
+  type EntrypointOptions,
+  entrypoint,
+  type Spawn,
+  type SpawnOptions,
+  type StopListening,
+} from './service/entrypoint.js';
+export type { Health, Host, ServiceHealth } from './service/host.js';
+export { type Params, type ParamsInput, type ParamsOutput, unchecked } from './service/params.js';
+export { type Service, type ServiceOptions, service } from './service/service.js';
+export type { Middleware, Outcome, Worker } from './service/worker.js';
+export type { BrokerState } from './transport/transport.js';
+export type { Serializer } from './wire/codec/serializer.js';
+export type { ContextData } from './wire/context-data.js';
+export {
+  BrokerUnavailable,
+  Closed,
+  ConfigError,
+  IncorrectSignature,
+  MaitakeError,
+  MalformedRequest,
+  MessageTooLarge,
+  MethodNotFound,
+  RemoteError,
+  ReplyLost,
+  RpcTimeout,
+  UnknownService,
+  UnserializableValueError,
+} from './wire/errors.js';
+export { type ErrorClass, type SerializedError, serializeError } from './wire/remote-error.js';
+export type { Arguments } from './wire/rpc-bodies.js';

@@ -1,0 +1,68 @@
+import { randomUUID } from 'node:crypto';
+import type { Messaging } from '../client/messaging.js';
+import type { Logger } from '../config/config.js';
+import type { Context } from '../service/context.js';
+import type { SpawnOptions } from '../service/entrypoint.js';
+import type { Host } from '../service/host.js';
+import { CALL_ID_STACK, type ContextData, extendCallIdStack } from '../wire/context-data.js';
+import { setField } from '../wire/record.js';
+
+const NO_HEADERS = Object.freeze({});
+
+/** `ctx`. What most handlers never touch, such as the signal and the logger, is made on first use. */
+export class WorkerContext implements Context<Record<string, unknown>> {
+  readonly serviceName: string;
+  readonly methodName: string;
+  readonly callId: string;
+  readonly callIdStack: readonly string[];
+  readonly data: ContextData = {};
+  readonly deps: Record<string, unknown> = {};
+  readonly correlationId: string | undefined;
+  readonly replyTo: string | undefined;
+  readonly routingKey: string | undefined;
+  readonly headers: Readonly<Record<string, unknown>>;
+  readonly redelivered: boolean;
+  readonly #host: Host;
+  readonly #messaging: Messaging;
+  #controller: AbortController | undefined;
+  #log: Logger | undefined;
+
+  constructor(host: Host, messaging: Messaging, { data, message }: SpawnOptions) {
+    this.#host = host;
+    this.#messaging = messaging;
+    this.serviceName = host.serviceName;
+    this.methodName = host.name;
+    this.callId = `${host.serviceName}.${host.name}.${randomUUID()}`;
+    this.callIdStack = extendCallIdStack(data?.[CALL_ID_STACK], this.callId, host.config.parentCallsTracked);
+    for (const key in data) if (key !== CALL_ID_STACK) setField(this.data, key, data[key]);
+    this.correlationId = message?.correlationId;
+    this.replyTo = message?.replyTo;
+    this.routingKey = message?.routingKey;
+    this.headers = message?.headers ?? NO_HEADERS;
+    this.redelivered = message?.redelivered ?? false;
+  }
+
+  /** Static, so that handlers do not find it on `ctx`. */
+  static abort(ctx: WorkerContext, reason: unknown): void {
+    ctx.#controller ??= new AbortController();
+    ctx.#controller.abort(reason);
+  }
+
+  get signal(): AbortSignal {
+    this.#controller ??= new AbortController();
+    return this.#controller.signal;
+  }
+
+  get log(): Logger {
+    this.#log ??= this.#host.log.child({ callId: this.callId });
+    return this.#log;
+  }
+
+  get rpc(): Context['rpc'] {
+    return { call: (service, method, args, options) => this.#messaging.call(this, service, method, args, options) };
+  }
+
+  get events(): Context['events'] {
+    return { dispatch: this.#messaging.dispatcher(this) };
+  }
+}

@@ -1,0 +1,41 @@
+import type { Call, Dispatch } from '../client/outgoing.js';
+import type { Logger } from '../config/config.js';
+import type { ContextData } from '../wire/context-data.js';
+
+/** The message that started a worker. For work that no message started, each field is empty. */
+export interface MessageInfo {
+  /** What matches a request with its reply. */
+  readonly correlationId: string | undefined;
+  /** Where the reply goes. */
+  readonly replyTo: string | undefined;
+  /** `service.method` for a call; for an event, its type. */
+  readonly routingKey: string | undefined;
+  /** The message's headers as they arrived. */
+  readonly headers: Readonly<Record<string, unknown>>;
+  /** Whether the broker has delivered this message before, so that its work may have been done. */
+  readonly redelivered: boolean;
+}
+
+/** What a handler knows about its run, and how it reaches everything else. */
+export interface Context<Deps = unknown> extends MessageInfo {
+  /** The running service. */
+  readonly serviceName: string;
+  /** The entrypoint's key in its service. */
+  readonly methodName: string;
+  /** `service.method.uuid`, unique to this run. */
+  readonly callId: string;
+  /** The calls that led here, oldest first, ending with `callId`. */
+  readonly callIdStack: readonly string[];
+  /** Context data. A change travels with later calls and events. */
+  readonly data: ContextData;
+  /** Aborts when nobody wants the work any more: at the runner's stop deadline, or when a web client hangs up. */
+  readonly signal: AbortSignal;
+  /** Logs with the service's name and the call id. */
+  readonly log: Logger;
+  /** The service's dependencies, as injected for this run. */
+  readonly deps: Deps;
+  /** Calls any service with no types, handing on the context data. */
+  readonly rpc: { readonly call: Call };
+  /** Dispatches events, handing on the context data. */
+  readonly events: { readonly dispatch: Dispatch };
+}

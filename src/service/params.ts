@@ -1,0 +1,115 @@
+import { types } from 'node:util';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { ConfigError, IncorrectSignature } from '../wire/errors.js';
+import { isRecord, setField } from '../wire/record.js';
+import type { Arguments } from '../wire/rpc-bodies.js';
+import { bindArguments, missingArguments, tooManyArguments, unexpectedArgument } from '../wire/signature.js';
+import { andThen, describeIssues, isSchema, type MaybePromise } from '../wire/validate.js';
+
+/** A method's parameters: a Standard Schema for each name, in positional order. */
+export type Params = Readonly<Record<string, StandardSchemaV1>>;
+
+/** What a caller passes for `P`. A parameter whose schema accepts `undefined` is optional. */
+export type ParamsInput<P extends Params> = keyof P extends never
+  ? Record<string, never>
+  : {
+        [K in keyof P as undefined extends StandardSchemaV1.InferInput<P[K]> ? never : K]: StandardSchemaV1.InferInput<
+          P[K]
+        >;
+      } & {
+        [K in keyof P as undefined extends StandardSchemaV1.InferInput<P[K]> ? K : never]?: StandardSchemaV1.InferInput<
+          P[K]
+        >;
+      } extends infer Both
+    ? { -readonly [K in keyof Both]: Both[K] }
+    : never;
+
+/** What the handler gets for `P`. */
+export type ParamsOutput<P extends Params> = { [K in keyof P]: StandardSchemaV1.InferOutput<P[K]> } & {};
+
+/**
+ * A schema that gives a required parameter its type and checks nothing else.
+ *
+ * @example
+ * rpc({ params: { name: unchecked<string>() }, handler: ({ name }) => name.length });
+ */
+export function unchecked<T>(): StandardSchemaV1<T> {
+  const validate = (value: unknown): StandardSchemaV1.Result<T> =>
+    value === undefined ? { issues: [{ message: 'a value is required' }] } : { value: value as T };
+  return { '~standard': { version: 1, vendor: 'maitake', validate } };
+}
+
+type Verdict = StandardSchemaV1.Result<unknown> | 'missing';
+
+function judge(schema: StandardSchemaV1, value: unknown): MaybePromise<Verdict> {
+  return andThen(schema['~standard'].validate(value), (result) => {
+    if (!result.issues) return result;
+    // Python callers send None for an argument that they leave out.
+    if (value === null) return judge(schema, undefined);
+    return value === undefined ? 'missing' : result;
+  });
+}
+
+/** Binds and checks the arguments of one method. */
+export class Signature {
+  readonly #params: Params;
+  readonly #names: readonly string[];
+  readonly #sensitive: readonly string[] | undefined;
+
+  constructor(params: Params, sensitiveArguments: readonly string[] | undefined) {
+    if (isSchema(params)) {
+      throw new ConfigError('`params` maps each name to a schema: write { name: z.string() }, not z.object({ … }).');
+    }
+    for (const [name, schema] of Object.entries(params)) {
+      if (!isSchema(schema)) {
+        throw new ConfigError(`The parameter ${name} needs a Standard Schema, such as z.string() or unchecked().`);
+      }
+    }
+    this.#params = params;
+    this.#names = Object.keys(params);
+    this.#sensitive = sensitiveArguments;
+  }
+
+  /** A call's arguments by name. */
+  bind(method: string, call: Arguments): MaybePromise<Record<string, unknown>> {
+    if (call.args.length <= this.#names.length) return bindArguments(method, this.#names, call);
+    return andThen(this.#judgeAll({}), (verdicts) => {
+      const required = verdicts.lastIndexOf('missing') + 1;
+      throw tooManyArguments(method, { required, accepted: this.#names.length, given: call.args.length });
+    });
+  }
+
+  /** The parameters as their schemas give them, or `IncorrectSignature`. */
+  parse(method: string, input: unknown = {}): MaybePromise<Record<string, unknown>> {
+    if (!isRecord(input)) throw new IncorrectSignature(`${method}() takes an object of named parameters`);
+    for (const name of Object.keys(input)) {
+      if (!Object.hasOwn(this.#params, name)) throw unexpectedArgument(method, name);
+    }
+    return andThen(this.#judgeAll(input), (verdicts) => this.#collect(method, verdicts));
+  }
+
+  #judgeAll(input: Record<string, unknown>): MaybePromise<Verdict[]> {
+    const verdicts = this.#names.map((name) =>
+      judge(this.#params[name] as StandardSchemaV1, Object.hasOwn(input, name) ? input[name] : undefined),
+    );
+    return verdicts.some(types.isPromise) ? Promise.all(verdicts) : (verdicts as Verdict[]);
+  }
+
+  #collect(method: string, verdicts: Verdict[]): Record<string, unknown> {
+    const values: Record<string, unknown> = {};
+    verdicts.forEach((verdict, position) => {
+      const name = this.#names[position] as string;
+      if (verdict === 'missing')
+        throw missingArguments(
+          method,
+          this.#names.filter((_, each) => verdicts[each] === 'missing'),
+        );
+      if (verdict.issues) {
+        const issues = describeIssues(name, verdict.issues, this.#sensitive);
+        throw new IncorrectSignature(`${method}() got an invalid argument ${issues}`);
+      }
+      if (verdict.value !== undefined) setField(values, name, verdict.value);
+    });
+    return values;
+  }
+}
