@@ -17,6 +17,7 @@ export type { Config, Logger, LogLevel, LogMethod, ResolvedConfig } from './conf
 export { type LoadConfigOptions, loadConfig } from './config/load.js';
 export { type EventHandlerOptions, eventHandler } from './entrypoints/event-handler.js';
 export { type RawRpcOptions, type RpcEntrypoint, type RpcOptions, rawRpc, rpc } from './entrypoints/rpc.js';
+export { type TimerOptions, timer } from './entrypoints/timer.js';
 export type { Runner, RunnerConfig } from './runtime/runner-types.js';
 export { serviceProxy } from './runtime/service-proxy.js';
 export { start } from './runtime/start.js';
@@ -37,6 +38,7 @@ export { type Params, type ParamsInput, type ParamsOutput, unchecked } from './s
 export { type Service, type ServiceOptions, service } from './service/service.js';
 export type { Middleware, Outcome, Worker } from './service/worker.js';
 export type { BrokerState } from './transport/transport.js';
+export { decodeJson, encodeJson } from './wire/codec/json.js';
 export type { Serializer } from './wire/codec/serializer.js';
 export type { ContextData } from './wire/context-data.js';
 export {

@@ -103,6 +103,7 @@ export class WorkerPool {
     let injected = 0;
     let outcome: Outcome;
     try {
+      options.onStart?.(worker);
       for (const { name, provider, state } of this.dependencies) {
         // Only a real promise is awaited: a query builder has `then` too.
         const value = provider.inject(worker, state);

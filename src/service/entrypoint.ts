@@ -3,7 +3,7 @@ import { ConfigError } from '../wire/errors.js';
 import type { ErrorClass } from '../wire/remote-error.js';
 import type { Context, MessageInfo } from './context.js';
 import type { Host } from './host.js';
-import type { Outcome } from './worker.js';
+import type { Outcome, Worker } from './worker.js';
 
 /** Options of one run. */
 export interface SpawnOptions {
@@ -13,6 +13,8 @@ export interface SpawnOptions {
   signal?: AbortSignal;
   /** What `ctx` tells of the message that caused the work. @default nothing */
   message?: Partial<MessageInfo>;
+  /** Sees the worker as soon as it has a slot, before its dependencies are injected. @default none */
+  onStart?: (worker: Worker) => void;
 }
 
 /**
