@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import { addConfigFlags, type ConfigFlags } from '../config-flags.js';
+import { examples } from '../help.js';
+import { isSupervised } from '../run/supervision.js';
+
+interface RunFlags extends ConfigFlags {
+  watch?: boolean;
+}
+
+/** Adds `maitake run`. */
+export function addRun(program: Command): void {
+  const command = program
+    .command('run')
+    .summary('run services')
+    .description('Run each service that the files export, until SIGINT or SIGTERM.')
+    .argument('<file[:export]...>', 'TypeScript or JavaScript files; they need no build step')
+    .option('--watch', 'restart when a source file or the config changes');
+  addConfigFlags(command)
+    .addHelpText(
+      'after',
+      examples('run greeter.ts', 'run shop.ts:orders -c config.yaml -d max_workers=20', 'run greeter.ts --watch'),
+    )
+    .action(run);
+}
+
+async function run(targets: string[], flags: RunFlags): Promise<void> {
+  // A supervisor's children get its own command line, and must not supervise in their turn.
+  if (!isSupervised()) {
+    // Supervisors are chosen here.
+  }
+  const { listenForStop } = await import('../run/stop-signal.js');
+  const stop = listenForStop();
+  const { serve } = await import('../run/serve.js');
+  process.exitCode = await serve(targets, flags, stop);
+}

@@ -1,0 +1,30 @@
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { addCall } from './commands/call.js';
+import { addDispatch } from './commands/dispatch.js';
+import { addRun } from './commands/run.js';
+import { safeText } from './safe-text.js';
+
+// Each adds one command. Their files import the core only inside an action, so that --help answers at once.
+const COMMANDS: readonly ((program: Command) => void)[] = [
+  addRun,
+  addCall,
+  addDispatch,
+  // New commands go above this line.
+];
+
+/** The `maitake` command. It throws where commander would exit. */
+export function createProgram(): Command {
+  const { version }: { version: string } = createRequire(import.meta.url)('../../package.json');
+  const program = new Command('maitake')
+    .description("Typed microservices that speak Nameko's protocol over RabbitMQ.")
+    .version(version, '-v, --version', 'print the version')
+    .helpOption('-h, --help', 'print this help')
+    .helpCommand('help [command]', 'print the help of a command')
+    .enablePositionalOptions()
+    .showHelpAfterError('Add --help to see the usage.')
+    .configureOutput({ outputError: (text, write) => write(safeText(text)) })
+    .exitOverride();
+  for (const add of COMMANDS) add(program);
+  return program;
+}
