@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addCall } from './commands/call.js';
+import { addDeadLetters } from './commands/dead-letters.js';
 import { addDispatch } from './commands/dispatch.js';
 import { addRun } from './commands/run.js';
 import { safeText } from './safe-text.js';
@@ -10,6 +11,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addRun,
   addCall,
   addDispatch,
+  addDeadLetters,
   // New commands go above this line.
 ];
 

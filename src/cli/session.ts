@@ -4,7 +4,7 @@ import type { SessionFlags } from './session-flags.js';
 import { readPairs } from './values.js';
 
 /** A person waits for these commands, so they give up sooner than a service does. */
-const CONNECT_TIMEOUT_MS = 5000;
+export const CONNECT_TIMEOUT_MS = 5000;
 
 /** A client, and the runner of the services that `--with` names. */
 export interface Session {

@@ -24,7 +24,9 @@ export type Received<T> = unknown extends T
                     | ((...args: never[]) => unknown)
                 ? never
                 : T extends readonly unknown[]
-                  ? { [K in keyof T]: Received<T[K]> }
+                  ? T[number][] extends T
+                    ? Received<T[number]>[]
+                    : { [K in keyof T]: Received<T[K]> }
                   : {
                       // Methods stay behind, and so does a field that is undefined.
                       [K in keyof T as T[K] extends (...args: never[]) => unknown ? never : K]:

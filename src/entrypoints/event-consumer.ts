@@ -1,5 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
+import { copyEvent } from '../client/dead-letters.js';
 import type { Messaging } from '../client/messaging.js';
 import { type RetryPolicy, retryDelay } from '../client/retry.js';
 import { summarize } from '../runtime/failures.js';
@@ -8,13 +8,13 @@ import { messagingOf } from '../runtime/messaging-of.js';
 import type { Spawn, StopListening } from '../service/entrypoint.js';
 import type { Host } from '../service/host.js';
 import type { Outcome } from '../service/worker.js';
-import { type Delivery, published } from '../transport/transport.js';
+import type { Delivery } from '../transport/transport.js';
 import { backOff } from '../transport/waiting.js';
 import { toContextData } from '../wire/context-data.js';
 import { Closed } from '../wire/errors.js';
 import { type Failure, readFailure, withFailure } from '../wire/failure-headers.js';
 import { serializeError } from '../wire/remote-error.js';
-import { DEFAULT_EXCHANGE, deadQueue, delayQueue, type Queue } from '../wire/topology.js';
+import { deadQueue, delayQueue, type Queue } from '../wire/topology.js';
 
 export interface EventPlan {
   queue: Queue;
@@ -100,7 +100,6 @@ class EventConsumer {
   /** Tries until the broker confirms the copy. False when the service stopped first, and the event stays queued. */
   async #copy(delivery: Delivery, failure: Failure, target: Queue): Promise<boolean> {
     const { transport } = this.#messaging;
-    const { content, contentType, contentEncoding, correlationId } = delivery;
     const { headers, dropped } = withFailure(delivery.headers, failure);
     if (dropped.length > 0)
       this.#host.log.warn(`headers too large to copy to ${target.name}: ${JSON.stringify(dropped)}`);
@@ -108,17 +107,7 @@ class EventConsumer {
       try {
         // Declaring each time mends a deleted queue, and renews one that expires.
         await transport.declare(target);
-        const route = { exchange: DEFAULT_EXCHANGE, routingKey: target.name, messageId: randomUUID(), mandatory: true };
-        await published(transport, {
-          ...route,
-          content,
-          contentType,
-          contentEncoding,
-          correlationId,
-          headers,
-          durable: true,
-          owed: true,
-        });
+        await copyEvent(transport, target.name, delivery, headers);
         return true;
       } catch (error) {
         if (error instanceof Closed || this.stopping.signal.aborted) return false;

@@ -1,0 +1,41 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { addConfigFlags, type ConfigFlags } from '../config-flags.js';
+import { examples } from '../help.js';
+
+export interface DeadLetterFlags extends ConfigFlags {
+  limit?: number;
+  json?: boolean;
+}
+
+const QUEUE = 'evt-orders-order_placed--mail.send';
+
+function count(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It takes a whole number above 0.');
+  return Number(text);
+}
+
+/** Adds `maitake dead-letters`. */
+export function addDeadLetters(program: Command): void {
+  const parent = program
+    .command('dead-letters')
+    .summary('list, replay or purge failed events')
+    .description('Work with the events that a handler gave up on.')
+    .addHelpText('after', examples(`dead-letters list ${QUEUE}`, `dead-letters replay ${QUEUE} --limit 1`));
+  const verb = (name: 'list' | 'replay' | 'purge', description: string): Command =>
+    addConfigFlags(parent.command(name))
+      .description(description)
+      .argument('<queue>', "the handler's queue, as `maitake describe` shows it, or its dead queue")
+      .addHelpText('after', examples(`dead-letters ${name} ${QUEUE}`))
+      .action(async (queue: string, flags: DeadLetterFlags) =>
+        (await import('../dead-letters.js'))[name](queue, flags),
+      );
+  verb('list', 'show each event with its error, and consume nothing')
+    .option('--limit <count>', 'show only the oldest', count)
+    .option('--json', 'one line of JSON for each event, with its whole payload and context data');
+  verb('replay', 'hand the events back to the handler that failed, and to no other').option(
+    '--limit <count>',
+    'replay only the oldest',
+    count,
+  );
+  verb('purge', 'delete the events for good');
+}

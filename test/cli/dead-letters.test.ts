@@ -1,0 +1,76 @@
+import { connect, event, eventHandler, service, start } from 'maitake';
+import { expect, onTestFinished, test } from 'vitest';
+import { brokerUri } from '../support/broker.js';
+import { runCli, startCli } from '../support/cli.js';
+import { captureLogs } from '../support/logger.js';
+import { uniqueName } from '../support/names.js';
+
+/** A running handler that has failed on each payload, and succeeds from now on. */
+async function afterFailures(payloads) {
+  const logger = captureLogs();
+  const config = { amqpUri: brokerUri(), logger };
+  const paid = event(uniqueName('orders'), 'paid');
+  const handled = [];
+  let broken = true;
+  const handler = (payload) => (broken ? Promise.reject(new RangeError('no \u001b[31mink')) : handled.push(payload));
+  const mail = service(uniqueName('mail'), { send: eventHandler(paid, { handler }) });
+  const runner = await start([mail], config);
+  onTestFinished(() => runner.stop());
+  await using client = await connect(config);
+  await Promise.all(
+    payloads.map((payload) => client.dispatch(paid, payload, { contextData: { auth_token: 't0ken', user: 7 } })),
+  );
+  await expect
+    .poll(() => logger.messages('error').filter((line) => line.startsWith('moved')).length)
+    .toBe(payloads.length);
+  broken = false;
+  const queue = `evt-${paid.source}-paid--${mail.name}.send`;
+  return { handled, queue, args: (verb, ...more) => ['dead-letters', verb, queue, '--broker', brokerUri(), ...more] };
+}
+
+test('lists without consuming, replays the oldest and purges the rest', async () => {
+  const { handled, args } = await afterFailures([{ id: 1 }, { id: 2 }, { id: 3 }]);
+  const text = await runCli(args('list', '--limit', '1'));
+  expect(text.stdout).toMatch(
+    /^\S+Z {2}paid {2}after 1 attempt\n {2}RangeError: no \\u001b\[31mink\n {2}\{"id":1\}\n$/,
+  );
+  expect(text.stderr).toContain('3 dead letters');
+  const json = await runCli(args('list', '--json'));
+  expect(json.stdout).not.toContain('t0ken');
+  expect(
+    json.stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line)),
+  ).toMatchObject(
+    [1, 2, 3].map((id) => ({
+      type: 'paid',
+      attempts: 1,
+      errorType: 'RangeError',
+      payload: { id },
+      contextData: { user: 7 },
+    })),
+  );
+  expect(await runCli(args('replay', '--limit', '1'))).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('replayed 1 event '),
+  });
+  await expect.poll(() => handled).toEqual([{ id: 1 }]);
+  expect((await runCli(args('purge'))).stderr).toContain('deleted 2 dead letters');
+  expect(await runCli(args('list'))).toMatchObject({ code: 0, stdout: '' });
+});
+
+test('loses nothing when a replay is killed', async () => {
+  const ids = Array.from({ length: 300 }, (_, id) => id);
+  const { handled, args } = await afterFailures(ids);
+  const replaying = startCli(args('replay'));
+  await expect.poll(() => handled.length, { interval: 1 }).toBeGreaterThan(0);
+  await replaying.kill();
+  expect(handled.length).toBeLessThan(ids.length);
+  await expect.poll(async () => (await runCli(args('replay'))).code === 0 && new Set(handled)).toEqual(new Set(ids));
+});
+
+test('says so when there is no such queue', async () => {
+  const { code, stderr } = await runCli(['dead-letters', 'list', uniqueName('typo'), '--broker', brokerUri()]);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^[^\n]*has no queue typo_[^\n]*\n$/)]);
+});
