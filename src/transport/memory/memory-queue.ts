@@ -28,6 +28,7 @@ export class MemoryQueue {
   }
 
   get size(): number {
+    this.#dropExpired();
     return this.#front.length + this.#back.length;
   }
 
@@ -38,11 +39,8 @@ export class MemoryQueue {
 
   /** The oldest message that has not expired. */
   take(): Stored | undefined {
-    for (;;) {
-      if (this.#front.length === 0) this.#front = this.#back.splice(0).reverse();
-      const stored = this.#front.pop();
-      if ((stored?.message.deadline ?? Number.POSITIVE_INFINITY) > performance.now()) return stored;
-    }
+    this.#dropExpired();
+    return this.#front.pop();
   }
 
   requeue(messages: Iterable<Stored>): void {
@@ -62,6 +60,16 @@ export class MemoryQueue {
       this.#scheduled = false;
       while (this.#deliverNext());
     });
+  }
+
+  // As in RabbitMQ, a message expires when it is next in line.
+  #dropExpired(): void {
+    for (;;) {
+      if (this.#front.length === 0) this.#front = this.#back.splice(0).reverse();
+      const deadline = this.#front.at(-1)?.message.deadline;
+      if (deadline === undefined || deadline > performance.now()) return;
+      this.#front.pop();
+    }
   }
 
   #deliverNext(): boolean {

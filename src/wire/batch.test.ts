@@ -1,0 +1,65 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { headerValues } from '../../test/support/header-values.js';
+import { MAX_BATCH_BYTES, MAX_BATCH_PARTS, packBatch, splitIntoBatches, unpackBatch } from './batch.js';
+import { MalformedRequest } from './errors.js';
+import { toHeaderValue } from './header-values.js';
+
+const parts = fc.array(
+  fc.record(
+    {
+      correlationId: fc.string(),
+      routingKey: fc.string({ unit: 'grapheme' }),
+      contentType: fc.string(),
+      headers: headerValues.map((value) => ({ value: toHeaderValue(value, 'value') })),
+      content: fc.uint8Array().map((bytes) => Buffer.from(bytes)),
+    },
+    { noNullPrototype: true },
+  ),
+  { minLength: 1, maxLength: 5 },
+);
+
+test('unpacks what it packed', () => {
+  fc.assert(fc.property(parts, (given) => void expect(unpackBatch(packBatch(given))).toEqual(given)));
+});
+
+test('refuses a batch that is cut short or runs on', () => {
+  fc.assert(
+    fc.property(parts, fc.nat(), (given, cut) => {
+      const batch = packBatch(given);
+      expect(() => unpackBatch(batch.subarray(0, cut % batch.length))).toThrow(MalformedRequest);
+      expect(() => unpackBatch(Buffer.concat([batch, Buffer.of(0)]))).toThrow(MalformedRequest);
+    }),
+  );
+});
+
+test('refuses any other index with a MalformedRequest', () => {
+  fc.assert(
+    fc.property(
+      fc.oneof(fc.json(), fc.array(fc.array(fc.jsonValue(), { maxLength: 4 })).map(JSON.stringify), fc.string()),
+      (index) => {
+        const batch = Buffer.concat([Buffer.alloc(4), Buffer.from(index)]);
+        batch.writeUInt32BE(batch.length - 4);
+        expect(() => unpackBatch(batch)).toThrow(MalformedRequest);
+      },
+    ),
+  );
+});
+
+test('splits in order, within both limits', () => {
+  const sizes = fc.array(fc.oneof({ arbitrary: fc.nat(100), weight: 50 }, fc.nat(400_000)), {
+    maxLength: 400,
+    size: 'max',
+  });
+  fc.assert(
+    fc.property(sizes, (given) => {
+      const runs = splitIntoBatches(given, (size) => size);
+      expect(runs.flat()).toEqual(given);
+      for (const run of runs.filter(({ length }) => length !== 1)) {
+        expect(run.length).toBeGreaterThan(1);
+        expect(run.length).toBeLessThanOrEqual(MAX_BATCH_PARTS);
+        expect(run.reduce((a, b) => a + b)).toBeLessThanOrEqual(MAX_BATCH_BYTES);
+      }
+    }),
+  );
+});

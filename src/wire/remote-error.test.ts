@@ -1,0 +1,65 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { IncorrectSignature, MessageTooLarge, RemoteError } from './errors.js';
+import { deserializeError, serializeError } from './remote-error.js';
+
+class OutOfStock extends TypeError {}
+
+test('names an error by its class, unless it names itself', () => {
+  expect(serializeError(new OutOfStock('none'))).toEqual({
+    exc_type: 'OutOfStock',
+    exc_path: 'node.OutOfStock',
+    exc_args: ['none'],
+    value: 'none',
+  });
+  expect(serializeError(Object.assign(new Error(), { name: 'Own' })).exc_type).toBe('Own');
+  expect(serializeError(AbortSignal.abort().reason).exc_type).toBe('AbortError');
+});
+
+test('lets an error stand in for a Python one', () => {
+  const error = Object.assign(new OutOfStock('none'), { excPath: 'svc.OutOfStock', excArgs: ['no more', 42] });
+  expect(serializeError(error)).toMatchObject({ exc_path: 'svc.OutOfStock', exc_args: ['no more', '42'] });
+});
+
+test('passes a remote error through a second hop as Nameko does', () => {
+  expect(serializeError(new RemoteError({ excType: 'ValueError', value: 'bad value' }))).toEqual({
+    exc_type: 'RemoteError',
+    exc_path: 'nameko.exceptions.RemoteError',
+    exc_args: ['ValueError bad value'],
+    value: 'ValueError bad value',
+  });
+});
+
+test('describes whatever is thrown as text alone', () => {
+  const revoked = Proxy.revocable({}, {});
+  revoked.revoke();
+  const getter = Object.defineProperty(new Error(), 'message', { get: () => JSON.parse('{') });
+  const withFields = fc
+    .anything()
+    .map((value) => Object.assign(new Error(), { name: value, message: value, excArgs: [value] }));
+  const check = (thrown) => {
+    const { exc_args, ...rest } = serializeError(thrown);
+    expect(new Set([...exc_args, ...Object.values(rest)].map((field) => typeof field))).toEqual(new Set(['string']));
+  };
+  fc.assert(fc.property(fc.oneof(fc.anything({ withBigInt: true }), withFields), check));
+  for (const thrown of [revoked.proxy, getter, Symbol('s')]) check(thrown);
+});
+
+test('makes an error of whatever a peer sends', () => {
+  const fields = fc.record(
+    { exc_type: fc.jsonValue(), exc_path: fc.jsonValue(), exc_args: fc.jsonValue(), value: fc.jsonValue() },
+    { requiredKeys: [] },
+  );
+  fc.assert(
+    fc.property(
+      fc.oneof(fields, fc.jsonValue()),
+      (sent) => void expect(deserializeError(sent)).toBeInstanceOf(RemoteError),
+    ),
+  );
+});
+
+test("rebuilds the protocol's own errors by path, and not a user's class of the same name", () => {
+  expect(deserializeError(serializeError(new IncorrectSignature('a')))).toEqual(new IncorrectSignature('a'));
+  expect(deserializeError(serializeError(new MessageTooLarge('a')))).toEqual(new MessageTooLarge('a'));
+  expect(deserializeError({ exc_type: 'MethodNotFound', exc_path: 'app.MethodNotFound' })).toBeInstanceOf(RemoteError);
+});
