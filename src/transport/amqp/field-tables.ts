@@ -4,7 +4,7 @@ import { isSecretHeader } from '../../wire/context-data.js';
 import { MalformedRequest } from '../../wire/errors.js';
 import { type Headers, MAX_HEADER_DEPTH } from '../../wire/header-values.js';
 import { isRecord, setField } from '../../wire/record.js';
-import { restoreIntegers } from './exact-integers.js';
+import { restoreExactValues } from './exact-values.js';
 
 function mapFields(table: Headers, convert: (value: unknown) => unknown): Headers {
   const converted: Headers = {};
@@ -49,11 +49,13 @@ type Marked =
 
 interface Findings {
   rounded: boolean;
+  garbled?: boolean;
   fault?: string;
 }
 
 function fromField(value: unknown, depth: number, found: Findings): unknown {
   if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) found.rounded = true;
+  if (typeof value === 'string' && value.includes('\uFFFD')) found.garbled = true;
   if (typeof value !== 'object' || value === null) return value;
   if (depth >= MAX_HEADER_DEPTH) {
     found.fault = `nests deeper than ${MAX_HEADER_DEPTH} levels`;
@@ -76,16 +78,16 @@ function fromField(value: unknown, depth: number, found: Findings): unknown {
 export function fromFieldTable(table: Headers, frame: Buffer | undefined): { headers: Headers; unreadable?: Error } {
   const headers: Headers = {};
   let unreadable: Error | undefined;
-  let rounded = false;
+  let inexact = false;
   for (const key of Object.keys(table)) {
     if (isSecretHeader(key)) continue;
     const found: Findings = { rounded: false };
     const value = fromField(table[key], 0, found);
     if (found.rounded && !frame) found.fault = 'holds an integer beyond 2^53, which this amqplib cannot read exactly';
-    rounded ||= found.rounded;
+    if (found.rounded || found.garbled) inexact = true;
     if (found.fault) unreadable = new MalformedRequest(`The header ${JSON.stringify(key)} ${found.fault}.`);
     else setField(headers, key, value);
   }
-  if (rounded && frame) restoreIntegers(headers, frame);
+  if (inexact && frame) restoreExactValues(headers, frame);
   return { headers, unreadable };
 }

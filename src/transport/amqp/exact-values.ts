@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { Headers } from '../../wire/header-values.js';
 import { setField } from '../../wire/record.js';
 
@@ -23,8 +24,11 @@ const WIDTH: Record<string, number> = {
   T: 8,
 };
 
-/** Walks a header frame beside its decoded headers, and puts a `bigint` wherever an integer was rounded. */
-export function restoreIntegers(headers: Headers, frame: Buffer): void {
+/**
+ * Walks a header frame beside its decoded headers, and puts back what amqplib lost: a `bigint` wherever an integer
+ * was rounded, and bytes wherever a string is not UTF-8, which is how Python sends bytes.
+ */
+export function restoreExactValues(headers: Headers, frame: Buffer): void {
   const flags = frame.readUInt16BE(FLAGS_OFFSET);
   let offset = FLAGS_OFFSET + 2;
   if (flags & HAS_CONTENT_TYPE) offset += 1 + frame.readUInt8(offset);
@@ -45,6 +49,8 @@ function restore(container: Headers, bytes: Buffer, keyed: boolean): void {
     const value = Object.hasOwn(container, key) ? container[key] : undefined;
     if ((tag === 'l' || tag === 'L') && typeof value === 'number' && !Number.isSafeInteger(value)) {
       setField(container, key, bytes.readBigInt64BE(offset));
+    } else if (tag === 'S' && typeof value === 'string' && !isUtf8(bytes.subarray(offset + 4, end))) {
+      setField(container, key, Uint8Array.from(bytes.subarray(offset + 4, end)));
     } else if ((tag === 'F' || tag === 'A') && typeof value === 'object' && value !== null) {
       // An array is indexed by its positions as text, like a table.
       restore(value as Headers, bytes.subarray(offset + 4, end), tag === 'F');
