@@ -1,0 +1,58 @@
+import wrapAnsi from 'wrap-ansi';
+import type { Current } from '../forecast/forecast.js';
+import type { Range } from '../forecast/range.js';
+import type { Report } from '../forecast/report.js';
+import type { Unit } from '../forecast/units.js';
+import { truncate } from './fit.js';
+import { colourOf, createInk, type Ink, PALETTE } from './ink.js';
+import { shown } from './plain.js';
+import { iconOf, pictureOf, sceneOf } from './sky.js';
+import { drawTable } from './table.js';
+
+/** What a terminal can show. */
+export interface Screen {
+  columns: number;
+  coloured: boolean;
+}
+
+const MAX_WIDTH = 110;
+const PICTURE_WIDTH = 16;
+
+/** The forecast as a terminal shows it. No line is wider than the screen. */
+export function terminalText(report: Report, range: Range, { columns, coloured }: Screen): string {
+  const ink = createInk(coloured);
+  const margin = columns >= 50 ? '  ' : '';
+  const width = Math.min(columns - 2 * margin.length, MAX_WIDTH);
+  const { place, current, days, unit, notes, credit } = report;
+  const now = range === 'weekend' ? null : (current?.temperature ?? null);
+  const tonight = range !== 'weekend' && days[0] !== undefined && sceneOf(days[0]).dark;
+
+  const sections = [
+    [`${ink.bold(place ?? 'Forecast')}${current ? '' : ink.dim(`  °${unit.charAt(0)}`)}`],
+    current ? drawCurrent({ ...current, isDaytime: current.isDaytime ?? !tonight }, { unit, width }, ink) : [],
+    days.length > 0 ? drawTable(report, { width, now }, ink) : [],
+    [
+      ...notes.map((note) => (note.startsWith('Other matches') ? ink.dim(note) : ink.colour(PALETTE.warning, note))),
+      ink.dim(credit),
+    ],
+  ];
+  const wrap = (line: string): string[] => wrapAnsi(line, width, { hard: true, trim: false }).split('\n');
+  const indent = (line: string, index: number): string => margin + (index > 0 ? line.trim() : line.trimEnd());
+  const texts = sections.map((lines) => lines.flatMap((line) => wrap(line).map(indent)).join('\n'));
+  return `\n${texts.filter(Boolean).join('\n\n')}\n\n`;
+}
+
+function drawCurrent(current: Current, { unit, width }: { unit: Unit; width: number }, ink: Ink): string[] {
+  const { temperature, description } = current;
+  const scene = { description, dark: !current.isDaytime };
+  const picture = width >= 40 ? pictureOf(scene, ink) : [];
+  const degrees = `${shown(temperature)} °${unit.charAt(0)}`;
+  const room = width - (picture.length > 0 ? PICTURE_WIDTH : 2);
+  const lines = [
+    `${ink.bold(temperature === null ? degrees : ink.colour(colourOf(temperature, unit), degrees))} ${ink.dim('now')}`,
+    (picture.length > 0 ? '' : `${iconOf(scene, ink)} `) + truncate(shown(description), room),
+    `${ink.dim('Wind')}      ${truncate(shown(current.wind), room - 10)}`,
+    `${ink.dim('Humidity')}  ${shown(current.humidity, '%')}`,
+  ];
+  return picture.length > 0 ? lines.map((line, index) => ` ${picture[index]}   ${line}`) : lines;
+}

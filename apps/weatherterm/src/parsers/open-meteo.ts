@@ -1,0 +1,20 @@
+import { locate } from '../api/geocode.js';
+import { forecastUrl, isOpenMeteo, readForecast } from '../api/open-meteo.js';
+import type { Forecast } from '../forecast/forecast.js';
+import type { Parser } from '../parser.js';
+
+export default {
+  name: 'OpenMeteoParser',
+  description: 'Open-Meteo, worldwide: a name, "City, Region", a postal code or lat,lon',
+  credit: 'Weather data by Open-Meteo.com (CC BY 4.0)',
+
+  async fetch({ place }, web): Promise<Forecast> {
+    const location = await locate(place, web);
+    const { text } = await web.get(forecastUrl(location));
+    return { ...readForecast(text), place: location.name, notes: location.notes };
+  },
+
+  async parse(text): Promise<Forecast | null> {
+    return isOpenMeteo(text) ? readForecast(text) : null;
+  },
+} satisfies Parser;

@@ -1,0 +1,76 @@
+import { dependency, event, rpc, service, timer } from 'maitake';
+import { tracer, truncateResponse } from 'maitake/tracer';
+import * as z from 'zod';
+import { WEATHER_ERRORS, WeatherError } from '../errors.js';
+import { RANGES } from '../forecast/range.js';
+import { reportSchema } from '../forecast/report.js';
+import { parseUnit, UNITS } from '../forecast/units.js';
+import { forecasts, type Sources } from './forecasts.js';
+
+/** How the service is set up. */
+export interface WeatherOptions extends Sources {
+  /** The places that the timer refreshes. @default [] */
+  watch?: readonly string[];
+  /** @default 600_000 */
+  refreshMs?: number;
+}
+
+/** Sent with five days of a watched place: once at the start, and then whenever they or the conditions differ. */
+export const forecastChanged = event(
+  'weather',
+  'forecast_changed',
+  z.object({ place: z.string(), forecast: reportSchema }),
+);
+
+// In positional order, so that Python can call forecast('London', 'weekend').
+const params = {
+  place: z.string(),
+  range: z.enum(RANGES).default('today'),
+  unit: z.string().transform(parseUnit).pipe(z.enum(UNITS)).optional(),
+  parser: z.string().optional(),
+};
+
+/** The last forecast announced for each place. It lives as long as the running service. */
+const announced = dependency({ start: () => new Map<string, string>(), inject: (_worker, seen) => seen });
+
+/** The `weather` service. Its return type is left to inference, since that is what gives callers their types. */
+export function weatherService({ watch = [], refreshMs = 600_000, ...sources }: WeatherOptions) {
+  const dependencies = {
+    tracer: tracer({ filters: [truncateResponse({ entrypoints: ['forecast'] })] }),
+    forecasts: forecasts(sources),
+    announced,
+  };
+  return service(
+    { name: 'weather', dependencies },
+    {
+      forecast: rpc({
+        description: 'The forecast for a place.',
+        params,
+        expectedErrors: WEATHER_ERRORS,
+        handler: (query, ctx) => ctx.deps.forecasts.get(query),
+      }),
+
+      refresh: timer({
+        intervalMs: refreshMs,
+        eager: true,
+        async handler(ctx): Promise<void> {
+          for (const place of watch) {
+            try {
+              const forecast = await ctx.deps.forecasts.get({ place, range: 'fivedays' });
+              const weather = JSON.stringify([forecast.current, forecast.days]);
+              if (ctx.deps.announced.get(place) === weather) continue;
+              await ctx.events.dispatch(forecastChanged, { place, forecast });
+              ctx.deps.announced.set(place, weather);
+            } catch (error) {
+              if (!(error instanceof WeatherError)) throw error;
+              ctx.log.warn({ place }, error.message);
+            }
+          }
+        },
+      }),
+    },
+  );
+}
+
+/** The service as a type, for `client.service<Weather>('weather')`. */
+export type Weather = ReturnType<typeof weatherService>;
