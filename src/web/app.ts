@@ -1,0 +1,69 @@
+import { Hono, type Context as HonoContext } from 'hono';
+import type { HTTPException } from 'hono/http-exception';
+import { TrieRouter } from 'hono/router/trie-router';
+import type { Logger } from '../index.js';
+import type { WebEnv } from './exchange.js';
+import type { Intake } from './intake.js';
+import { Refusal, reportFailure } from './refusal.js';
+import { errorResponse } from './responses.js';
+import { mostSpecificFirst, type Route } from './routes.js';
+import type { Settings } from './settings.js';
+
+/** Known by its shape, as Hono itself does, since middleware may bring its own copy of Hono. */
+export function isHttpException(error: unknown): error is HTTPException {
+  return error instanceof Error && 'getResponse' in error;
+}
+
+/** The Hono app for these routes. */
+export function buildApp(
+  declared: readonly Route[],
+  settings: Settings,
+  { log, intake }: { log: Logger; intake: Intake },
+): Hono<WebEnv> {
+  const routes = mostSpecificFirst(declared);
+  const app = new Hono<WebEnv>();
+  const methodsByPath = new TrieRouter<readonly string[]>();
+  const on = (route: Route, handler: Parameters<typeof app.notFound>[0]): unknown =>
+    app.on([...route.methods], route.path, handler);
+
+  for (const route of routes) if (route.bare) on(route, route.answer);
+  // In reverse, so that the route that will answer has the last word.
+  for (const { methods, path, maxBodyBytes = settings.maxBodyBytes } of routes.toReversed()) {
+    methodsByPath.add('ALL', path, methods);
+    app.on([...methods], path, (c, next) => {
+      c.env.maxBodyBytes = maxBodyBytes;
+      return next();
+    });
+  }
+  for (const middleware of settings.middleware) app.use(middleware);
+  for (const route of routes) {
+    for (const middleware of route.middleware ?? []) app.on([...route.methods], route.path, middleware);
+    if (!route.bare) on(route, route.answer);
+  }
+  app.notFound((c) => {
+    // Until the runner has started, a route that is unknown may be yet to come.
+    if (intake.starting) return errorResponse(new Refusal('ServiceUnavailable', 'The service is starting.'));
+    const [matches] = methodsByPath.match('ALL', c.req.path);
+    return unmatched(
+      c,
+      matches.flatMap(([methods]) => methods),
+    );
+  });
+  app.onError((error, c) => {
+    if (isHttpException(error)) return error.getResponse();
+    if (error instanceof Refusal) return errorResponse(error);
+    return errorResponse(reportFailure(log, `answering a ${c.req.method} request failed`, error));
+  });
+  return app;
+}
+
+function unmatched(c: HonoContext<WebEnv>, methods: readonly string[]): Response {
+  if (methods.length === 0) return errorResponse(new Refusal('NotFound', 'No route has this path.'));
+  const allow = [...new Set([...methods, ...(methods.includes('GET') ? ['HEAD'] : []), 'OPTIONS'])].sort().join(', ');
+  const response =
+    c.req.method === 'OPTIONS'
+      ? new Response(null, { status: 204 })
+      : errorResponse(new Refusal('MethodNotAllowed', `This path takes ${allow}.`));
+  response.headers.set('allow', allow);
+  return response;
+}
