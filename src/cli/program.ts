@@ -4,6 +4,7 @@ import { addCall } from './commands/call.js';
 import { addDeadLetters } from './commands/dead-letters.js';
 import { addDispatch } from './commands/dispatch.js';
 import { addRun } from './commands/run.js';
+import { addTrace } from './commands/trace.js';
 import { safeText } from './safe-text.js';
 
 // Each adds one command. Their files import the core only inside an action, so that --help answers at once.
@@ -12,6 +13,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addCall,
   addDispatch,
   addDeadLetters,
+  addTrace,
   // New commands go above this line.
 ];
 

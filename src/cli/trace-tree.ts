@@ -8,6 +8,16 @@ const MAX_INDENT = 32 * 3;
 /** What the drawing reads of a record. Only the id is sure: the rest comes from a file. */
 export type DrawnRecord = Pick<TraceRecord, 'call_id'> & Readonly<Record<string, unknown>>;
 
+/** What to draw, and how. */
+export interface DrawOptions {
+  /** Uses a terminal's colours. @default false */
+  color?: boolean;
+  /** Only chains in which a call failed. @default false */
+  errors?: boolean;
+  /** Only chains with a call id that holds this text. @default all */
+  call?: string;
+}
+
 /** A worker, or a caller that only its descendants' stacks tell of. */
 interface Call {
   readonly id: string;
@@ -100,8 +110,11 @@ export class CallChains {
   }
 
   /** The lines of the drawing: chains in the order that they began, with an empty line between them. */
-  *lines(color = false): Generator<string> {
-    const roots = [...this.#calls.values()].filter((call) => !call.parent).sort(byStart);
+  *lines({ color = false, errors = false, call: text = '' }: DrawOptions = {}): Generator<string> {
+    const calls = [...this.#calls.values()];
+    const failed = new Set(calls.filter((call) => call.error !== undefined).map(rootOf));
+    const named = new Set(calls.filter((call) => call.id.includes(text)).map(rootOf));
+    const roots = [...named].filter((root) => !errors || failed.has(root)).sort(byStart);
     for (const root of roots) {
       if (root !== roots[0]) yield '';
       // A list of its own, since a chain may be deeper than the call stack.
@@ -128,8 +141,8 @@ export class CallChains {
 }
 
 /** Draws each call chain as a tree, with durations and errors. The text does not end in a line break. */
-export function drawTraceTree(records: Iterable<DrawnRecord>, { color = false } = {}): string {
+export function drawTraceTree(records: Iterable<DrawnRecord>, options?: DrawOptions): string {
   const chains = new CallChains();
   for (const record of records) chains.add(record);
-  return [...chains.lines(color)].join('\n');
+  return [...chains.lines(options)].join('\n');
 }
