@@ -1,11 +1,10 @@
 import { destination } from 'pino';
 import { ConfigError, type Host } from '../index.js';
-import { classOf, filterOf, formatterOf, levelFilter, levelOf, type Section } from './logging-parts.js';
+import { classOf, filterOf, formatterOf, INFO, levelFilter, levelOf, type Section, WARNING } from './logging-parts.js';
 import { isObject, messageOf, type TraceFilter, type TraceFormatter } from './record.js';
 import { fileSink, filtered, logSink, type Sink } from './sinks.js';
 import { TraceFile } from './trace-file.js';
 
-const PYTHON_ROOT_LEVEL = 30;
 const STREAMS = new Map<unknown, number>([
   ['ext://sys.stdout', 1],
   ['ext://sys.stderr', 2],
@@ -42,11 +41,12 @@ class LoggingReader {
     const sinks = namesIn(logger.handlers).map((name) => this.#handler(this.#named('handlers', name)));
     // Maitake's own log stands for the root logger's handlers.
     const propagates = Boolean(logger.propagate ?? true) && (sinks.length === 0 || namesIn(root.handlers).length > 0);
+    const level = levelOf(logger) || levelOf({ level: root.level ?? WARNING });
+    if (propagates && sinks.length === 0 && level <= INFO && levelOf(root) > INFO) {
+      this.#note("a level for nameko_tracer below the root's (give it a handler of its own)");
+    }
     if (propagates) sinks.push(logSink(this.#host.config.logger));
-    return filtered(
-      this.#filters(logger, levelOf(logger) || levelOf({ level: root.level ?? PYTHON_ROOT_LEVEL })),
-      sinks,
-    );
+    return filtered(this.#filters(logger, level), sinks);
   }
 
   #named(kind: string, name: string): Section {

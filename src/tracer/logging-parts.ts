@@ -10,8 +10,11 @@ export type Section = Readonly<Record<string, unknown>>;
 /** Notes what cannot be honoured, and what happens instead. */
 export type Unsupported = (what: string) => void;
 
+export const INFO = 20;
+export const WARNING = 30;
+
 const LEVELS = new Map(
-  Object.entries({ NOTSET: 0, DEBUG: 10, INFO: 20, WARN: 30, WARNING: 30, ERROR: 40, FATAL: 50, CRITICAL: 50 }),
+  Object.entries({ NOTSET: 0, DEBUG: 10, INFO, WARN: WARNING, WARNING, ERROR: 40, FATAL: 50, CRITICAL: 50 }),
 );
 
 const FORMAT_FIELDS = new Map<string, TraceFormatter>([
@@ -37,7 +40,7 @@ export function levelOf({ level }: Section): number {
 }
 
 export function levelFilter(level: number): TraceFilter {
-  return (record) => ((record.response_status === 'error' ? 30 : 20) >= level ? record : undefined);
+  return (record) => ((record.response_status === 'error' ? WARNING : INFO) >= level ? record : undefined);
 }
 
 function templateFormatter(section: Section, unsupported: Unsupported): TraceFormatter {
