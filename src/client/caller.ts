@@ -171,7 +171,6 @@ export class Caller {
   }
 
   #repliesLost(): void {
-    this.#config.logger.warn('the reply queue was gone and has been declared again; calls that were waiting fail');
     for (const call of this.#pending.values()) {
       if (!call.sending?.written) continue;
       this.#fail(

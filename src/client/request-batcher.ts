@@ -19,6 +19,8 @@ class Request implements Sending {
   readonly message: Publication;
   readonly done: Published;
   withdrawn = false;
+  /** It went out in a batch that has since been given up. */
+  writtenBefore = false;
   batch: Batch | undefined;
   single: Sending | undefined;
   readonly #leave: (request: Request) => void;
@@ -30,7 +32,7 @@ class Request implements Sending {
   }
 
   get written(): boolean {
-    return (this.single ?? this.batch?.sending)?.written ?? false;
+    return this.writtenBefore || ((this.single ?? this.batch?.sending)?.written ?? false);
   }
 
   withdraw(): void {
@@ -126,6 +128,7 @@ export class RequestBatcher {
   /** Sends what is unanswered of a batch again, one request at a time. */
   #unpack(batch: Batch): void {
     for (const request of batch.requests) {
+      request.writtenBefore = batch.sending.written;
       this.#leave(request);
       if ((request.message.deadline ?? Number.POSITIVE_INFINITY) > performance.now()) this.#sendSingly(request);
     }

@@ -11,10 +11,13 @@ import type { Outcome } from '../service/worker.js';
 import type { Delivery } from '../transport/transport.js';
 import { backOff } from '../transport/waiting.js';
 import { toContextData } from '../wire/context-data.js';
-import { Closed } from '../wire/errors.js';
-import { type Failure, readFailure, withFailure } from '../wire/failure-headers.js';
+import { Closed, MessageTooLarge } from '../wire/errors.js';
+import { type Failure, MAX_COPY_HEADER_BYTES, readFailure, withFailure } from '../wire/failure-headers.js';
 import { serializeError } from '../wire/remote-error.js';
 import { deadQueue, delayQueue, type Queue } from '../wire/topology.js';
+
+/** What fits the smallest frame that AMQP allows. */
+const MIN_COPY_HEADER_BYTES = 2000;
 
 export interface EventPlan {
   queue: Queue;
@@ -100,19 +103,25 @@ class EventConsumer {
   /** Tries until the broker confirms the copy. False when the service stopped first, and the event stays queued. */
   async #copy(delivery: Delivery, failure: Failure, target: Queue): Promise<boolean> {
     const { transport } = this.#messaging;
-    const { headers, dropped } = withFailure(delivery.headers, failure);
-    if (dropped.length > 0)
-      this.#host.log.warn(`headers too large to copy to ${target.name}: ${JSON.stringify(dropped)}`);
-    for (let failures = 0; ; failures++) {
+    const { log } = this.#host;
+    let room = MAX_COPY_HEADER_BYTES;
+    for (let failures = 0; ; ) {
+      const { headers, dropped } = withFailure(delivery.headers, failure, room);
       try {
         // Declaring each time mends a deleted queue, and renews one that expires.
         await transport.declare(target);
         await copyEvent(transport, target.name, delivery, headers);
+        if (dropped.length > 0) log.warn(`headers too large to copy to ${target.name}: ${JSON.stringify(dropped)}`);
         return true;
       } catch (error) {
         if (error instanceof Closed || this.stopping.signal.aborted) return false;
-        if (failures === 0) this.#host.log.error(`cannot copy an event to ${target.name} yet: ${summarize(error)}`);
-        await backOff(failures, this.stopping.signal);
+        if (error instanceof MessageTooLarge && room > MIN_COPY_HEADER_BYTES) {
+          // The broker's frames are too small for the event's headers beside the failure's.
+          room /= 2;
+          continue;
+        }
+        if (failures === 0) log.error(`cannot copy an event to ${target.name} yet: ${summarize(error)}`);
+        await backOff(failures++, this.stopping.signal);
       }
     }
   }

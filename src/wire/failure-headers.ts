@@ -5,6 +5,9 @@ import { setField } from './record.js';
 const FORMAT_VERSION = 1;
 const MAX_ERROR_LENGTH = 500;
 
+/** A copy may use the room that the limit on context data leaves below amqplib's 64 KiB. */
+export const MAX_COPY_HEADER_BYTES: number = MAX_HEADER_BYTES + 4000;
+
 // Only these unprefixed names are read. Python hands headers on with `nameko.` in front, to other messages.
 const VERSION = 'x-maitake-version';
 const ATTEMPTS = 'x-maitake-attempt';
@@ -39,7 +42,11 @@ export function readFailure(headers: Headers): Failure | undefined {
 }
 
 /** The headers of a copy: the failure, and each of the original's that fits. `dropped` names those that do not. */
-export function withFailure(original: Headers, failure: Failure): { headers: Headers; dropped: string[] } {
+export function withFailure(
+  original: Headers,
+  failure: Failure,
+  maxBytes: number = MAX_COPY_HEADER_BYTES,
+): { headers: Headers; dropped: string[] } {
   const headers: Headers = {
     [VERSION]: FORMAT_VERSION,
     [ATTEMPTS]: failure.attempts,
@@ -49,8 +56,7 @@ export function withFailure(original: Headers, failure: Failure): { headers: Hea
     [FAILED_AT]: failure.failedAt,
   };
   const dropped: string[] = [];
-  // A copy may use the room that the limit on context data leaves below amqplib's 64 KiB.
-  let room = MAX_HEADER_BYTES + 4000 - headerBytes(headers);
+  let room = maxBytes - headerBytes(headers);
   const bySize = Object.entries(original)
     // The broker acts on these: CC would send the copy to other queues, and x-death can make it drop one.
     .filter(([key]) => !key.startsWith('x-') && key !== 'CC' && key !== 'BCC')

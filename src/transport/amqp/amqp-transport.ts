@@ -33,7 +33,7 @@ export class AmqpTransport implements Transport {
   constructor(addresses: readonly BrokerAddress[], config: ResolvedConfig) {
     this.#config = config;
     this.#link = new Link(addresses, config);
-    this.#publisher = new Publisher(this.#link);
+    this.#publisher = new Publisher(this.#link, config.logger);
   }
 
   state(): BrokerState {

@@ -23,8 +23,8 @@ export function explainRefusal(error: unknown, thing: string, advice: (text: str
 /** Declares and inspects, one operation at a time on a channel of its own, since each refusal closes it. */
 export class Declarer {
   readonly #connection: ChannelModel;
-  /** Exchanges that were found with the other auto-delete flag. */
-  readonly #flipped = new Set<string>();
+  /** The auto-delete flag of each exchange that was found with the other one. */
+  readonly #foundFlags = new Map<string, boolean>();
   #channel: Channel | undefined;
   #line: Promise<unknown> = Promise.resolve();
 
@@ -41,18 +41,16 @@ export class Declarer {
   async exchange(exchange: Exchange): Promise<void> {
     const { name } = exchange;
     if (name === '') return;
-    const assert = (flip: boolean): Promise<unknown> =>
-      this.run((channel) =>
-        channel.assertExchange(name, 'topic', { durable: true, autoDelete: exchange.autoDelete !== flip }),
-      );
+    const assert = (autoDelete: boolean): Promise<unknown> =>
+      this.run((channel) => channel.assertExchange(name, 'topic', { durable: true, autoDelete }));
     try {
       if (!exchange.declare) return void (await this.run((channel) => channel.checkExchange(name)));
-      const flip = this.#flipped.has(name);
-      await assert(flip).catch(async (error: Error) => {
+      const flag = this.#foundFlags.get(name) ?? exchange.autoDelete;
+      await assert(flag).catch(async (error: Error) => {
         // Nameko changed this flag in 2.13, so a mixed fleet has both kinds. Either works.
         if (!error.message.includes("inequivalent arg 'auto_delete'")) throw error;
-        await assert(!flip);
-        if (!this.#flipped.delete(name)) this.#flipped.add(name);
+        await assert(!flag);
+        this.#foundFlags.set(name, !flag);
       });
     } catch (error) {
       if (replyCode(error) !== NOT_FOUND) throw explainRefusal(error, `exchange ${name}`, () => EXCHANGE_ADVICE);

@@ -3,8 +3,14 @@ import { types } from 'node:util';
 import { isSecretHeader } from '../../wire/context-data.js';
 import { MalformedRequest } from '../../wire/errors.js';
 import { type Headers, MAX_HEADER_DEPTH } from '../../wire/header-values.js';
+import { MAX_NAME_BYTES } from '../../wire/names.js';
 import { isRecord, setField } from '../../wire/record.js';
 import { restoreExactValues } from './exact-values.js';
+
+/** Whether text can be written as a key or a property. Bytes that are not UTF-8 grow threefold as they are read. */
+export function fitsShortString(text: string): boolean {
+  return text.length * 3 <= MAX_NAME_BYTES || Buffer.byteLength(text) <= MAX_NAME_BYTES;
+}
 
 function mapFields(table: Headers, convert: (value: unknown) => unknown): Headers {
   const converted: Headers = {};
@@ -53,6 +59,8 @@ interface Findings {
   fault?: string;
 }
 
+const KEY_FAULT = 'has a key that is not UTF-8';
+
 function fromField(value: unknown, depth: number, found: Findings): unknown {
   if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) found.rounded = true;
   if (typeof value === 'string' && value.includes('\uFFFD')) found.garbled = true;
@@ -65,9 +73,11 @@ function fromField(value: unknown, depth: number, found: Findings): unknown {
   if (Array.isArray(value)) return value.map(inner);
   if (types.isUint8Array(value)) return Uint8Array.from(value);
   // amqplib wraps a table that has a `!` key of its own, so any `!` here is its mark.
-  if (!Object.hasOwn(value, '!')) return mapFields(value as Headers, inner);
-  const marked = value as Marked;
-  if (marked['!'] === 'table') return mapFields(marked.value, inner);
+  const marked = (Object.hasOwn(value, '!') ? value : { '!': 'table', value }) as Marked;
+  if (marked['!'] === 'table') {
+    if (!Object.keys(marked.value).every(fitsShortString)) found.fault = KEY_FAULT;
+    return mapFields(marked.value, inner);
+  }
   if (marked['!'] === 'decimal') return decimalText(marked.value);
   const date = new Date(marked.value * 1000);
   if (Number.isNaN(date.getTime())) found.fault = 'holds a timestamp that is no date';
@@ -84,6 +94,7 @@ export function fromFieldTable(table: Headers, frame: Buffer | undefined): { hea
     const found: Findings = { rounded: false };
     const value = fromField(table[key], 0, found);
     if (found.rounded && !frame) found.fault = 'holds an integer beyond 2^53, which this amqplib cannot read exactly';
+    if (!fitsShortString(key)) found.fault = KEY_FAULT;
     if (found.rounded || found.garbled) inexact = true;
     if (found.fault) unreadable = new MalformedRequest(`The header ${JSON.stringify(key)} ${found.fault}.`);
     else setField(headers, key, value);

@@ -6,7 +6,8 @@ import { publishOptions } from './properties.js';
 export interface LaneListener {
   /** The broker confirmed the parcel, or an unconfirmed lane has written it. */
   accepted(parcel: Parcel): void;
-  nacked(parcel: Parcel): void;
+  /** The broker nacked the parcel, or it could not be written. */
+  failed(parcel: Parcel, error: Error): void;
   returned(id: string): void;
   /** The channel is gone, with the broker's error if it gave one. The lane takes nothing more. */
   closed(lane: Lane, error: Error | undefined): void;
@@ -73,16 +74,17 @@ export class Lane implements Holder {
     const channel = this.#channel as ConfirmChannel;
     const confirmed = (error: unknown): void => {
       if (!error) this.#listener.accepted(parcel);
-      else if (this.#channel) this.#listener.nacked(parcel);
+      else if (this.#channel) this.#listener.failed(parcel, new Error('it answered with a nack'));
     };
     try {
       const options = publishOptions(message);
       this.#writable = channel.publish(message.exchange.name, message.routingKey, message.content, options, confirmed);
     } catch (error) {
-      queueMicrotask(() => parcel.finish(error as Error));
+      queueMicrotask(() => this.#listener.failed(parcel, error as Error));
       return;
     }
     parcel.written = true;
+    parcel.returned = false;
     if (!this.#confirmed) this.#listener.accepted(parcel);
   }
 }

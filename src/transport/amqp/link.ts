@@ -36,6 +36,7 @@ export class Link extends EventEmitter<{ up: [Session]; refused: [ConfigError]; 
   readonly #closing = new AbortController();
   #sockets: AbortController | undefined;
   #lastFailure = 'no answer';
+  #everOpen = false;
 
   constructor(addresses: readonly BrokerAddress[], config: ResolvedConfig) {
     super();
@@ -56,7 +57,7 @@ export class Link extends EventEmitter<{ up: [Session]; refused: [ConfigError]; 
     if (!this.started && !this.closing.aborted) void this.#keepConnected();
   }
 
-  /** The session, once there is one. Rejects at `connectTimeoutMs`, or at once when the broker refuses us. */
+  /** The session, once there is one. Rejects at `connectTimeoutMs`, or at once when the first login is refused. */
   ready(): Promise<Session> {
     if (this.closing.aborted) return Promise.reject(new Closed('The connection to the broker is closed.'));
     if (this.session) return Promise.resolve(this.session);
@@ -148,6 +149,7 @@ export class Link extends EventEmitter<{ up: [Session]; refused: [ConfigError]; 
     const { ended } = session;
     if (ended.aborted) return ended.reason;
     this.session = session;
+    this.#everOpen = true;
     ended.addEventListener('abort', () => {
       this.session = undefined;
     });
@@ -158,11 +160,15 @@ export class Link extends EventEmitter<{ up: [Session]; refused: [ConfigError]; 
 
   #report(address: BrokerAddress, error: unknown, reported: Set<string>): void {
     this.#lastFailure = reasonOf(error);
-    if (error instanceof ConfigError && this.emit('refused', error)) return;
-    if (reported.has(address.label)) return;
-    reported.add(address.label);
-    this.#config.logger.warn(
-      `cannot reach the broker at ${address.label} (${this.#lastFailure}); still trying. To run without one, use memory://`,
-    );
+    const refused = error instanceof ConfigError;
+    // A broker that has let us in before may be starting up, or having its users restored.
+    if (refused && !this.#everOpen && this.emit('refused', error)) return;
+    const hint = this.#everOpen ? '' : '. To run without one, use memory://';
+    const key = `${address.label} ${refused}`;
+    if (reported.has(key)) return;
+    reported.add(key);
+    const { logger } = this.#config;
+    if (refused) logger.error(`${error.message} Still trying.`);
+    else logger.warn(`cannot reach the broker at ${address.label} (${this.#lastFailure}); still trying${hint}`);
   }
 }

@@ -1,3 +1,4 @@
+import type { Logger } from '../../config/config.js';
 import { BrokerUnavailable, ConfigError, MessageTooLarge } from '../../wire/errors.js';
 import { checkHeaderSize } from '../../wire/header-values.js';
 import { type Publication, Unroutable } from '../transport.js';
@@ -13,6 +14,8 @@ const MAX_NACKS = 5;
 const AMQPLIB_HEADER_BYTES = 65_536;
 /** The properties beside the headers in their frame: four short strings at most, and some fixed fields. */
 const OTHER_PROPERTY_BYTES = 1100;
+/** Events have their own channels, so that a deleted event exchange puts no call in doubt. */
+const FAST_LANES = { calls: 'fast calls', events: 'fast events' };
 
 export interface Backlog {
   /** Every parcel that is not over, oldest first. */
@@ -29,6 +32,7 @@ export class Outbound implements Holder {
   blocked = false;
   readonly #session: Session;
   readonly #backlog: Backlog;
+  readonly #log: Logger;
   readonly #headerLimit: number | undefined;
   readonly #lanes = new Map<string, Lane>();
   readonly #provenExchanges = new Set<string>();
@@ -38,21 +42,24 @@ export class Outbound implements Holder {
 
   readonly #listener: LaneListener = {
     accepted: (parcel) => this.#accepted(parcel),
-    nacked: (parcel) => this.#failed(parcel, new Error('it answered with a nack')),
+    failed: (parcel, error) => this.#failed(parcel, error),
     returned: (id) => this.#backlog.returned(id),
     // When the whole connection ends, its channels close first: wait to learn which it is.
     closed: (lane, error) => queueMicrotask(() => this.#laneClosed(lane, error)),
   };
 
-  constructor(session: Session, backlog: Backlog) {
+  constructor(session: Session, backlog: Backlog, log: Logger) {
     this.#session = session;
     this.#backlog = backlog;
+    this.#log = log;
     const frame = frameBytes(session.publishing) - OTHER_PROPERTY_BYTES;
     this.#headerLimit = frame < AMQPLIB_HEADER_BYTES ? frame : undefined;
-    session.publishing.on('blocked', () => {
+    session.publishing.on('blocked', (reason: string) => {
+      log.warn(`the broker is blocking publishers (${reason}); calls, replies and events wait`);
       this.blocked = true;
     });
     session.publishing.on('unblocked', () => {
+      log.info('the broker takes messages again');
       this.blocked = false;
       for (const parcel of backlog.parcels) if (!parcel.holder) this.send(parcel);
     });
@@ -68,16 +75,8 @@ export class Outbound implements Holder {
     if (parcel.over || !this.flowing || !this.#fitsFrame(parcel)) return;
     const { message } = parcel;
     if (this.#proven(parcel)) {
-      // Events have their own channels, so that a deleted event exchange puts no call in doubt.
-      const lane =
-        message.exchange.carries === 'calls'
-          ? message.durable
-            ? 'calls'
-            : 'fast calls'
-          : message.durable
-            ? 'events'
-            : 'fast events';
-      this.#lane(lane, message.durable).send(parcel);
+      const { carries } = message.exchange;
+      this.#lane(message.durable ? carries : FAST_LANES[carries], message.durable).send(parcel);
     } else {
       parcel.holder = this;
       this.#awaitingTrial.add(parcel);
@@ -184,6 +183,7 @@ export class Outbound implements Holder {
       this.#failed(this.#onTrial, error);
       return;
     }
+    this.#log.warn(`the broker closed a publishing channel (${replyText(error)}); opening another`);
     this.#provenExchanges.clear();
     this.#provenBytes = 0;
     for (const parcel of [...this.#backlog.parcels]) {

@@ -1,6 +1,6 @@
 import type { Message as AmqpMessage, MessageProperties, Options } from 'amqplib';
 import type { Delivery, Publication } from '../transport.js';
-import { fromFieldTable, toFieldTable } from './field-tables.js';
+import { fitsShortString, fromFieldTable, toFieldTable } from './field-tables.js';
 
 const TRANSIENT = 1;
 const PERSISTENT = 2;
@@ -20,17 +20,22 @@ export function publishOptions(message: Publication): Options.Publish {
   };
 }
 
+/** A property that no reply or copy could carry counts as missing. */
+function repeatable(text: string | undefined): string | undefined {
+  return text !== undefined && fitsShortString(text) ? text : undefined;
+}
+
 export function toDelivery(message: AmqpMessage, ack: () => void, reject: () => void): Delivery {
   const properties: MessageProperties & { frame?: Buffer } = message.properties;
   const { headers, unreadable } = fromFieldTable(properties.headers ?? {}, properties.frame);
   return {
     routingKey: message.fields.routingKey,
     content: message.content,
-    contentType: properties.contentType,
-    contentEncoding: properties.contentEncoding,
+    contentType: repeatable(properties.contentType),
+    contentEncoding: repeatable(properties.contentEncoding),
     headers,
-    correlationId: properties.correlationId,
-    replyTo: properties.replyTo,
+    correlationId: repeatable(properties.correlationId),
+    replyTo: repeatable(properties.replyTo),
     // Girolle gives no delivery mode and never times out, so its replies must be durable.
     durable: properties.deliveryMode !== TRANSIENT,
     redelivered: message.fields.redelivered,

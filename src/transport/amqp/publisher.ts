@@ -1,3 +1,4 @@
+import type { Logger } from '../../config/config.js';
 import { BrokerUnavailable, Closed } from '../../wire/errors.js';
 import { type Publication, type Published, type Sending, Unroutable } from '../transport.js';
 import { settlesWithin } from '../waiting.js';
@@ -17,14 +18,16 @@ function returnId(message: Publication): string | undefined {
 export class Publisher implements Backlog {
   readonly parcels = new Set<Parcel>();
   readonly #link: Link;
+  readonly #log: Logger;
   readonly #mandatory = new Map<string, Parcel>();
   #outbound: Outbound | undefined;
   #bytes = 0;
   #closed = false;
   #onEmpty: (() => void) | undefined;
 
-  constructor(link: Link) {
+  constructor(link: Link, log: Logger) {
     this.#link = link;
+    this.#log = log;
     link.on('up', (session) => this.#resume(session));
   }
 
@@ -87,13 +90,12 @@ export class Publisher implements Backlog {
   };
 
   #resume(session: Session): void {
-    const outbound = new Outbound(session, this);
+    const outbound = new Outbound(session, this, this.#log);
     this.#outbound = outbound;
     session.ended.addEventListener('abort', () => {
       this.#outbound = undefined;
     });
     for (const parcel of this.parcels) {
-      parcel.returned = false;
       // A transient message is sent once at most.
       if (parcel.message.durable || !parcel.written) outbound.send(parcel);
       else if (!parcel.message.mandatory) parcel.finish();

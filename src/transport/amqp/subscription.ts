@@ -15,7 +15,8 @@ export class AmqpSubscription implements Subscription {
   readonly #config: ResolvedConfig;
   #current: { session: Session; channel: ConsumerChannel } | undefined;
   #cancelled = false;
-  #generation = 0;
+  #started = false;
+  #attempts = 0;
   #queueLost = false;
   #lastFailure = 'no answer';
 
@@ -73,8 +74,14 @@ export class AmqpSubscription implements Subscription {
       this.#current = undefined;
       await channel.close();
       if (!this.#wanted) return;
-      if (!session.ended.aborted) this.#config.logger.warn(`declaring ${queue.name} again, because ${cause}`);
+      const { logger } = this.#config;
+      const linkHeld = !session.ended.aborted;
+      if (linkHeld) logger.warn(`declaring ${queue.name} again, because ${cause}`);
       await this.#resume();
+      if (!this.#queueLost) continue;
+      this.#queueLost = false;
+      if (!linkHeld) logger.warn(`declared ${queue.name} again, because it was gone when the link came back`);
+      this.#consumer.onQueueLost?.();
     }
   }
 
@@ -82,14 +89,12 @@ export class AmqpSubscription implements Subscription {
   async #resume(): Promise<void> {
     let reported = false;
     for (let failures = 0; this.#wanted; failures++) {
-      const session = await this.#link.ready().catch((error: Error) => {
-        if (error instanceof ConfigError) this.#config.logger.error(error.message);
-        return undefined;
-      });
+      // The link reports its own failures.
+      const session = await this.#link.ready().catch(() => undefined);
       try {
         if (session) return await this.#consume(session);
       } catch (error) {
-        if (error instanceof ConfigError && this.#generation === 0) throw error;
+        if (error instanceof ConfigError && !this.#started) throw error;
         if (session?.ended.aborted) continue;
         this.#lastFailure = replyText(error);
         if (!reported && this.#wanted) {
@@ -103,17 +108,16 @@ export class AmqpSubscription implements Subscription {
 
   async #consume(session: Session): Promise<void> {
     const consumer = this.#consumer;
-    if (this.#generation > 0 && consumer.onQueueLost) {
+    if (this.#started && consumer.onQueueLost) {
       this.#queueLost ||= (await session.declarer.inspect(consumer.queue.name)) === undefined;
     }
     await session.declarer.queue(consumer.queue);
     if (!this.#wanted) return;
     // After a link breaks, the broker may feed the old consumer until its heartbeats run out, unless outranked.
-    const channel = await ConsumerChannel.open(session.consuming, consumer, consumer.owner ? this.#generation : 0);
-    this.#generation++;
+    // An attempt that seemed to fail may have left one too.
+    const channel = await ConsumerChannel.open(session.consuming, consumer, consumer.owner ? this.#attempts++ : 0);
+    this.#started = true;
     this.#current = { session, channel };
     if (this.#cancelled) await channel.cancel();
-    if (this.#queueLost) consumer.onQueueLost?.();
-    this.#queueLost = false;
   }
 }
