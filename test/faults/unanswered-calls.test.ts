@@ -37,7 +37,7 @@ describe.each([...callModes, ...fastModes])('calls made %s', (_, mode) => {
     const stage = scene(brokerUri(), mode);
     const runner = await stage.run();
     const client = await stage.client();
-    let replyTo;
+    let replyTo = '';
     runner.observe(({ ctx }) => {
       replyTo = ctx.replyTo;
     });
