@@ -6,7 +6,7 @@ import type { SpawnOptions } from '../service/entrypoint.js';
 import type { Health } from '../service/host.js';
 import type { Service } from '../service/service.js';
 import type { Outcome } from '../service/worker.js';
-import { settlesWithin } from '../transport/waiting.js';
+import { onAbort, settlesWithin } from '../transport/waiting.js';
 import { Closed, MethodNotFound, UnknownService } from '../wire/errors.js';
 import { InFlight } from './in-flight.js';
 import { MESSAGING } from './messaging-of.js';
@@ -57,14 +57,22 @@ export class ServiceRunner implements Runner {
     });
   }
 
-  async start(): Promise<void> {
+  /** When `cancel` aborts, it waits no longer for the broker, stops what it has started, and rejects. */
+  async start(cancel?: AbortSignal): Promise<void> {
+    const unlisten = cancel && onAbort(cancel, () => void this.#messaging.close());
     try {
-      for (const service of this.#running) await service.startDependencies();
+      for (const service of this.#running) {
+        await service.startDependencies();
+        cancel?.throwIfAborted();
+      }
       await this.#startEntrypoints();
+      cancel?.throwIfAborted();
     } catch (error) {
       for (const { pool } of this.#running) pool.close();
       await this.stop();
       throw error;
+    } finally {
+      unlisten?.();
     }
     this.#state = 'running';
     this.#stalls.start(this.#config.logger, () =>

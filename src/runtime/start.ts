@@ -12,12 +12,17 @@ import type { Runner, RunnerConfig } from './runner-types.js';
  * await runner.stop();
  */
 export async function start(services: readonly Service[], config: RunnerConfig = {}): Promise<Runner> {
+  const runner = createRunner(services, config);
+  await runner.start();
+  return runner;
+}
+
+/** A runner that has not started yet. */
+export function createRunner(services: readonly Service[], config: RunnerConfig): ServiceRunner {
   if (!Array.isArray(services) || services.length === 0 || !services.every(isService)) {
     throw new ConfigError('start takes a list of one or more services, each made by service().');
   }
   const twice = services.find(({ name }, position) => services.findIndex((other) => other.name === name) < position);
   if (twice) throw new ConfigError(`The service ${twice.name} is listed twice. One runner runs each name once.`);
-  const runner = new ServiceRunner(services, config);
-  await runner.start();
-  return runner;
+  return new ServiceRunner(services, config);
 }
