@@ -5,8 +5,7 @@ import { isRecord } from '../wire/record.js';
 import { CliError, UsageError } from './cli-error.js';
 import type { CommandConfig, ConfigFlags } from './config-flags.js';
 import { createCliLogger } from './logs.js';
-
-const MODULE_FILE = /\.[cm]?[jt]s$/;
+import { MODULE_FILE } from './targets.js';
 
 /** Lays each `--config` over the one before, then `--define`, then `--broker` and `--log-level`. */
 export async function readLayers(flags: ConfigFlags): Promise<CommandConfig> {

@@ -10,6 +10,18 @@ export async function exit(code = process.exitCode): Promise<never> {
   process.exit(code);
 }
 
+let handleStray: (error: unknown) => unknown = fail;
+
+/** Takes the errors that nothing caught or awaited. At first they end the command. */
+export function listenForStrayErrors(): void {
+  for (const event of ['uncaughtException', 'unhandledRejection']) process.on(event, (error) => handleStray(error));
+}
+
+/** From now on, such errors go to `handle`, and the process lives. */
+export function surviveStrayErrors(handle: (error: unknown) => void): void {
+  handleStray = handle;
+}
+
 /** Reports an error and exits: with 2 for a wrong command line, else with 1. */
 export function fail(error: unknown): Promise<never> {
   // Commander has printed its own message, or the help.

@@ -1,29 +1,25 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
-import { createJiti, type Jiti, type TransformOptions } from 'jiti';
+import { createJiti, type Jiti, type JitiOptions, type TransformOptions } from 'jiti';
 import { decodeText } from '../config/text-file.js';
-import { CliError } from './cli-error.js';
+import { CliError, LoadError } from './cli-error.js';
 import { headline } from './explain.js';
 import { excerpt, placeIn, shortPath } from './source-place.js';
+import { MODULE_FILE } from './targets.js';
 
-/** The names of the files that `loadModule` takes. */
-export const MODULE_FILE = /\.[cm]?[jt]sx?$/;
-
-// One for the process, so that a module is loaded once however many files import it.
-let loader: Jiti | undefined;
-
-function createLoader(): Jiti {
-  const from = resolve('index.js');
+/** A loader of TypeScript in which `maitake` is this copy. All loaders share Node's cache, so a module runs once. */
+export function createLoader(from: string, options?: JitiOptions): Jiti {
   const root = fileURLToPath(new URL('..', import.meta.url));
   const compiler = createJiti(from, { fsCache: false });
   return createJiti(from, {
     alias: { 'maitake/package.json': join(root, '..', 'package.json'), maitake: root },
     // Without node_modules the cache would lie in the temporary folder, where other users can write.
-    fsCache: existsSync('node_modules'),
+    fsCache: existsSync('node_modules') && resolve('node_modules', '.cache', 'jiti'),
     tsconfigPaths: true,
-    transform: (options) => ({ code: compiler.transform({ ...options, source: sourceOf(options) }) }),
+    transform: (file) => ({ code: compiler.transform({ ...file, source: sourceOf(file) }) }),
+    ...options,
   });
 }
 
@@ -33,26 +29,31 @@ function sourceOf({ source, filename }: TransformOptions): string {
 }
 
 /**
- * The exports of a user's TypeScript or JavaScript file, which needs no build step. Its `maitake` is this copy.
- * What goes wrong in it is a `CliError` that shows where. Load one file at a time.
+ * The exports of a user's TypeScript or JavaScript file, which needs no build step.
+ * What goes wrong in it is a `LoadError` that shows where. Load one file at a time.
  */
 export async function loadModule(file: string): Promise<Record<string, unknown>> {
-  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new CliError(`${file}: there is no such file.`);
-  if (!MODULE_FILE.test(file)) throw new CliError(`${file}: is not a TypeScript or JavaScript file.`);
+  const found = statSync(file, { throwIfNoEntry: false });
+  if (!found) throw new CliError(`${file}: there is no such file.`);
+  if (!found.isFile() || !MODULE_FILE.test(file))
+    throw new CliError(`${file}: is not a TypeScript or JavaScript file.`);
   try {
-    loader ??= createLoader();
-    return await loader.import(resolve(file));
+    return await createLoader(resolve(file)).import(resolve(file));
   } catch (error) {
-    throw new CliError(`${file} cannot be loaded: ${problemOf(error)}`, { cause: error });
+    throw loadError(`${file} cannot be loaded`, error);
   }
 }
 
-function problemOf(error: unknown): string {
-  if (!(error instanceof Error)) return `it threw ${inspect(error)}`;
-  const [, syntax, file, line] = /^ParseError: (.*?)\s*\n\s*(.+):(\d+):\d+$/s.exec(error.message) ?? [];
-  if (file) return `SyntaxError: ${syntax}\n${excerpt({ file, line: Number(line) })}`;
-  const [, missing, importer] = /^(Cannot find module .*)\nRequire stack:\n- (.*)/.exec(error.message) ?? [];
-  if (importer) return `${missing}, which ${shortPath(importer)} imports.`;
+/** Says what a loader's error means, and where. */
+export function loadError(what: string, error: unknown): LoadError {
+  if (!(error instanceof Error)) return new LoadError(`${what}: it threw ${inspect(error)}`, undefined);
+  const [, syntax, file, line] = /^\w*Error: (.*?)\s*\n\s*([^\n]+):(\d+):\d+$/s.exec(error.message) ?? [];
+  if (file) return new LoadError(`${what}: SyntaxError: ${syntax}\n${excerpt({ file, line: Number(line) })}`, file);
+  const [, missing = '', importer] = /^Cannot find module '(.*)'\nRequire stack:\n- (.*)/.exec(error.message) ?? [];
+  if (importer) {
+    const message = `${what}: ${shortPath(importer)} imports '${missing}', which is not found.`;
+    return new LoadError(message, resolve(dirname(importer), missing));
+  }
   const place = placeIn(error.stack);
-  return place ? `${headline(error)}\n${excerpt(place)}` : headline(error);
+  return new LoadError(`${what}: ${headline(error)}${place ? `\n${excerpt(place)}` : ''}`, place?.file);
 }

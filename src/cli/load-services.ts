@@ -1,13 +1,7 @@
-import { existsSync } from 'node:fs';
 import { isService, type Service } from '../service/service.js';
 import { CliError } from './cli-error.js';
 import { loadModule } from './load-module.js';
-
-/** Splits `file[:export]`. The colon of a Windows drive, or of a file that has one in its name, is no separator. */
-export function parseTarget(target: string): { file: string; name?: string } {
-  const [, file, name] = /^(.+):([^:./\\]+)$/.exec(target) ?? [];
-  return file === undefined || existsSync(target) ? { file: target } : { file, name };
-}
+import { parseTarget } from './targets.js';
 
 /** The services that each `file[:export]` names: that export, or else all that the file exports. Each comes once. */
 export async function loadServices(targets: readonly string[]): Promise<Service[]> {

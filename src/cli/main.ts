@@ -1,9 +1,12 @@
 #!/usr/bin/env node
-import { exit, fail } from './exit.js';
+import { exit, fail, listenForStrayErrors } from './exit.js';
 import { createProgram } from './program.js';
+import { projectCli } from './project-cli.js';
 
 async function main(): Promise<void> {
-  process.on('uncaughtException', fail).on('unhandledRejection', fail);
+  const other = projectCli();
+  if (other) return import(other);
+  listenForStrayErrors();
   // Whoever reads the output, such as `head`, may leave before its end.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => (error.code === 'EPIPE' ? undefined : fail(error)));
   process.stderr.on('error', () => {});

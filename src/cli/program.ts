@@ -2,10 +2,13 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addCall } from './commands/call.js';
 import { addDeadLetters } from './commands/dead-letters.js';
+import { addDescribe } from './commands/describe.js';
 import { addDispatch } from './commands/dispatch.js';
 import { addRun } from './commands/run.js';
+import { addShell } from './commands/shell.js';
+import { addShowConfig } from './commands/show-config.js';
 import { addTrace } from './commands/trace.js';
-import { safeText } from './safe-text.js';
+import { tell } from './output.js';
 
 // Each adds one command. Their files import the core only inside an action, so that --help answers at once.
 const COMMANDS: readonly ((program: Command) => void)[] = [
@@ -14,6 +17,9 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addDispatch,
   addDeadLetters,
   addTrace,
+  addShell,
+  addDescribe,
+  addShowConfig,
   // New commands go above this line.
 ];
 
@@ -27,7 +33,7 @@ export function createProgram(): Command {
     .helpCommand('help [command]', 'print the help of a command')
     .enablePositionalOptions()
     .showHelpAfterError('Add --help to see the usage.')
-    .configureOutput({ outputError: (text, write) => write(safeText(text)) })
+    .configureOutput({ outputError: (text) => tell(text.trimEnd()) })
     .exitOverride();
   for (const add of COMMANDS) add(program);
   return program;

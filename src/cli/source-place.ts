@@ -11,12 +11,16 @@ export interface Place {
 const FRAME = /^(?:\s+at (?:async )?(?:.*? \()?)?((?:file:\/\/|\/|[A-Z]:\\).*?):(\d+)(?::\d+\)?)?$/gm;
 const MAX_EXCERPT = 200;
 
+/** Whether a file is the user's own, and neither Maitake's nor a library's. */
+export function isUsersFile(file: string): boolean {
+  return !file.startsWith(fileURLToPath(new URL('..', import.meta.url))) && !file.includes(`${sep}node_modules${sep}`);
+}
+
 /** The innermost frame of a stack that lies in the user's own code. */
 export function placeIn(stack = ''): Place | undefined {
-  const ours = fileURLToPath(new URL('..', import.meta.url));
   for (const [, where = '', line] of stack.matchAll(FRAME)) {
     const file = where.startsWith('file:') && URL.canParse(where) ? fileURLToPath(where) : where;
-    if (!file.startsWith(ours) && !file.includes(`${sep}node_modules${sep}`)) return { file, line: Number(line) };
+    if (isUsersFile(file)) return { file, line: Number(line) };
   }
   return undefined;
 }

@@ -7,7 +7,7 @@ export const cliPath: string = join(root, 'dist', 'cli', 'main.js');
 
 /** Starts the built `maitake` command. It does not inherit `AMQP_URI`, which may name a broker in real use. */
 export function startCli(args: string[], options: ProcessOptions = {}): TestProcess {
-  const env = { AMQP_URI: undefined, ...options.env };
+  const env = { AMQP_URI: undefined, npm_lifecycle_event: undefined, ...options.env };
   return startProcess(process.execPath, [cliPath, ...args], { ...options, env });
 }
 

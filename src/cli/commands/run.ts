@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { addConfigFlags, type ConfigFlags } from '../config-flags.js';
 import { examples } from '../help.js';
+import { listenForStop } from '../run/stop-signal.js';
 import { isSupervised } from '../run/supervision.js';
 
 interface RunFlags extends ConfigFlags {
@@ -24,12 +25,13 @@ export function addRun(program: Command): void {
 }
 
 async function run(targets: string[], flags: RunFlags): Promise<void> {
-  // A supervisor's children get its own command line, and must not supervise in their turn.
-  if (!isSupervised()) {
-    // Supervisors are chosen here.
-  }
-  const { listenForStop } = await import('../run/stop-signal.js');
   const stop = listenForStop();
+  // A supervisor's children get its own command line, and must not supervise in their turn.
+  if (flags.watch && !isSupervised()) {
+    const { watch } = await import('../run/watch.js');
+    process.exitCode = await watch(targets, flags, stop);
+    return;
+  }
   const { serve } = await import('../run/serve.js');
   process.exitCode = await serve(targets, flags, stop);
 }

@@ -1,20 +1,44 @@
-import { Closed, type Runner, start } from '../../index.js';
-import { type ConfigFlags, configFrom } from '../config-flags.js';
+import { Closed, type Runner, type Service } from '../../index.js';
+import { logError } from '../../runtime/failures.js';
+import { createRunner } from '../../runtime/start.js';
+import { settlesWithin } from '../../transport/waiting.js';
+import { type CommandConfig, type ConfigFlags, configFrom } from '../config-flags.js';
+import { surviveStrayErrors } from '../exit.js';
 import { loadServices } from '../load-services.js';
+import { reportingFiles } from './loaded-files.js';
 import { whenAborted } from './stop-signal.js';
 import { report } from './supervision.js';
 
 /** Runs the services in this process until `stop` aborts, and gives the exit code. */
-export async function serve(targets: readonly string[], flags: ConfigFlags, stop: AbortSignal): Promise<number> {
-  const config = await configFrom(flags);
-  const services = await loadServices(targets);
-  const { logger } = config;
+export async function serve(
+  targets: readonly string[],
+  flags: ConfigFlags & { watch?: boolean },
+  stop: AbortSignal,
+): Promise<number> {
+  const load = async (): Promise<[CommandConfig, Service[]]> => [await configFrom(flags), await loadServices(targets)];
+  const loaded = await Promise.race([flags.watch ? reportingFiles(load) : load(), whenAborted(stop)]);
+  if (!loaded || stop.aborted) return 0;
+  const [config, services] = loaded;
+  const runner = createRunner(services, config);
+  const { logger, stopTimeoutMs = 25_000 } = config;
+  // Dying would hand the message that caused the error to the next instance, and so end them all in turn.
+  surviveStrayErrors((error) => logError(logger, 'an error was not caught, and the services go on', error));
+
   logger.info(`starting services: ${services.map(({ name }) => name).join(', ')}`);
-  const runner = await start(services, config);
-  logger.info('ready');
-  await report({ maitake: 'ready' });
-  await whenAborted(stop);
+  const starting = runner.start(stop);
+  await Promise.race([whenAborted(stop), starting]);
+  if (!stop.aborted) {
+    logger.info('ready');
+    await report({ maitake: 'ready' });
+    await whenAborted(stop);
+  }
+
   logger.info('stopping');
+  if (!(await settlesWithin(starting, stopTimeoutMs))) {
+    logger.warn(`gave up after ${stopTimeoutMs} ms on a dependency or an entrypoint that is still starting`);
+    await runner.stop({ timeoutMs: 0 });
+    return 1;
+  }
   const finished = await drain(runner);
   logger.info('stopped');
   return finished ? 0 : 1;
