@@ -17,7 +17,26 @@ export async function createCliLogger(level: LogLevel = 'info'): Promise<Logger>
 export async function readable(target: DestinationStream, colorize: boolean): Promise<DestinationStream> {
   const { prettyFactory } = await import('pino-pretty');
   const pretty = prettyFactory({ colorize, ignore: 'pid,hostname', singleLine: true, translateTime: 'SYS:HH:MM:ss.l' });
-  return { write: (line) => target.write(pretty(JSON.parse(line, defuse))) };
+  return {
+    write(line): void {
+      const { stack, ...fields } = JSON.parse(line, defuse);
+      target.write(typeof stack === 'string' ? pretty(fields) + framesOf(stack) : pretty({ ...fields, stack }));
+    },
+  };
+}
+
+/** A stack without its heading, which the message has given, and without the frames of Maitake and Node. */
+function framesOf(stack: string): string {
+  const ours = new URL('..', import.meta.url).href;
+  const lines = stack.split('\n');
+  const frames = lines.slice(
+    Math.max(
+      0,
+      lines.findIndex((line) => line.startsWith('    at ')),
+    ),
+  );
+  const theirs = frames.filter((frame) => !frame.includes(ours) && !frame.includes('node:internal'));
+  return (theirs.length > 0 ? theirs : frames).map((frame) => `    ${frame.trimStart()}\n`).join('');
 }
 
 /** A field or a message may hold a caller's text. Its later lines are indented, so that none can pass for a log line. */
