@@ -11,7 +11,7 @@ import { hasColors } from '../src/cli/output.js';
 import { drawTraceTree } from '../src/cli/trace-tree.js';
 import { writeValue } from '../src/cli/values.js';
 import { maskUri } from '../src/config/broker-uri.js';
-import { type Client, connect, type Runner, type Service, service, start, type Worker } from '../src/index.js';
+import { type Client, connect, type Runner, type Service, start, type Worker } from '../src/index.js';
 import { type TraceRecord, tracer } from '../src/tracer/index.js';
 import { settlesWithin } from '../src/transport/waiting.js';
 
@@ -20,8 +20,8 @@ const EXAMPLES = ['simple', 'raw', 'caller', 'emitter', 'observer'];
 const PATIENCE_MS = 10_000;
 
 function traced(example: Service, records: TraceRecord[]): Service {
-  const dependencies = { tracer: tracer({ write: (record) => records.push(record) }), ...example.dependencies };
-  return service({ ...example, dependencies }, example.entrypoints);
+  const recording = tracer({ write: (record) => records.push(record) });
+  return { ...example, dependencies: { tracer: recording, ...example.dependencies } };
 }
 
 async function show(client: Client, name: string, method: string, ...args: unknown[]): Promise<void> {

@@ -19,8 +19,9 @@ export async function readable(target: DestinationStream, colorize: boolean): Pr
   const pretty = prettyFactory({ colorize, ignore: 'pid,hostname', singleLine: true, translateTime: 'SYS:HH:MM:ss.l' });
   return {
     write(line): void {
-      const { stack, ...fields } = JSON.parse(line, defuse);
-      target.write(typeof stack === 'string' ? pretty(fields) + framesOf(stack) : pretty({ ...fields, stack }));
+      const entry: Record<string, unknown> = JSON.parse(line, defuse);
+      const { stack, ...rest } = entry;
+      target.write(typeof stack === 'string' ? pretty(rest) + framesOf(stack) : pretty(entry));
     },
   };
 }
