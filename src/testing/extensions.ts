@@ -16,7 +16,7 @@ export type ResultOf<E> = E extends { readonly handler: (...args: never[]) => in
 export type EntrypointCall<E, Options> =
   undefined extends InputOf<E>
     ? (input?: InputOf<E>, options?: Options) => Promise<ResultOf<E>>
-    : [E, Record<never, never>] extends [{ readonly type: 'Rpc' }, InputOf<E>]
+    : Record<never, never> extends InputOf<E>
       ? (input?: InputOf<E>, options?: Options) => Promise<ResultOf<E>>
       : (input: InputOf<E>, options?: Options) => Promise<ResultOf<E>>;
 

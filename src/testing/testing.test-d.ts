@@ -1,6 +1,7 @@
 import { expectTypeOf, test } from 'vitest';
 import { z } from 'zod';
 import { dependency, event, eventHandler, type Runner, rawRpc, rpc, service, serviceProxy, timer } from '../index.js';
+import { http } from '../web/index.js';
 import {
   dummy,
   entrypointHook,
@@ -31,6 +32,7 @@ const orders = service(
     raw: rawRpc({ handler: ({ args }) => args.length }),
     audit: eventHandler(event('orders', 'placed', z.object({ sku: z.string() })), { handler: ({ sku }) => sku }),
     sweep: timer({ intervalMs: 1, handler: (ctx) => ctx.deps.db.url }),
+    show: http({ method: 'GET', path: '/orders/:id?', handler: ({ params }) => params.id }),
     seed: once({ args: { rows: 2 }, handler: ({ rows }, ctx) => ctx.deps.db.url.repeat(rows) }),
     probe: dummy({ handler: (table: string, ctx) => ctx.deps.db.table(table).insert({}) }),
   },
@@ -43,6 +45,7 @@ test('each kind of entrypoint has its own input and result', () => {
   expectTypeOf(call.raw({ args: [1] })).toEqualTypeOf<Promise<number>>();
   expectTypeOf(call.audit({ sku: 'a1' })).toEqualTypeOf<Promise<string>>();
   expectTypeOf(call.sweep()).toEqualTypeOf<Promise<string>>();
+  expectTypeOf(call.show()).toEqualTypeOf(call.show({ params: { id: '1' } }));
   expectTypeOf(call.seed()).toEqualTypeOf<Promise<string>>();
   expectTypeOf(call.probe('users')).toEqualTypeOf<Promise<number>>();
   // @ts-expect-error: a parameter is required

@@ -10,7 +10,9 @@ import {
   once,
   replaceDependencies,
   restrictEntrypoints,
+  workerFactory,
 } from 'maitake/testing';
+import { http, websocketRpc } from 'maitake/web';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { z } from 'zod';
 import { brokerUri } from '../support/broker.js';
@@ -152,6 +154,21 @@ test('a timer that is shut out runs only through a hook', async () => {
   );
   expect(await entrypointHook(runner, ticking, 'sweep')()).toBe('swept');
   expect(handler).toHaveBeenCalledOnce();
+});
+
+test('routes and WebSocket methods run with their schemas, and with no server', async () => {
+  const params = { id: z.coerce.number() };
+  const site = service('site', {
+    show: http({ method: 'GET', path: '/orders/:id', params, handler: (input) => input.params.id + 1 }),
+    watch: websocketRpc({ params, handler: ({ id, socketId }) => [id, socketId] }),
+  });
+  const { runner } = await run([restrictEntrypoints(site)]);
+  const hooks = { show: entrypointHook(runner, site, 'show'), watch: entrypointHook(runner, site, 'watch') };
+  for (const { show, watch } of [hooks, workerFactory(site).call]) {
+    expect(await show({ params: { id: '1' } })).toBe(2);
+    expect(await watch({ id: '1', socketId: 's' })).toEqual([1, 's']);
+    await expect(show({ params: { id: 'one' } })).rejects.toBeInstanceOf(core.IncorrectSignature);
+  }
 });
 
 test('a hook that times out aborts its worker', async () => {
