@@ -33,14 +33,20 @@ export async function answerRequest(
   const answer = await intake.run(target, parts, { data, signal, maxWaiting: settings.maxWaiting });
   if (!answer.ok) return isHttpException(answer.error) ? answer.error.getResponse() : errorResponse(answer.error);
   const { log, serviceName, name } = target.host;
+  const report = (error: unknown): Refusal =>
+    reportFailure(log, `sending the result of ${serviceName}.${name} failed`, error, answer.worker?.ctx.callId);
+  const onFailure = (error: unknown): void => {
+    if (!signal.aborted) report(error);
+    c.env.outgoing.destroy();
+  };
   try {
-    const response = resultResponse(answer.result, intake.draining);
+    const response = resultResponse(answer.result, { draining: intake.draining, onFailure });
     // Nobody will read this body, and its source may hold something until it is told so.
     const unread = answer.result instanceof Response && (c.req.method === 'HEAD' || signal.aborted);
     if (unread) response.body?.cancel().catch(() => {});
     return unread ? new Response(null, response) : response;
   } catch (error) {
-    throw reportFailure(log, `sending the result of ${serviceName}.${name} failed`, error, answer.worker?.ctx.callId);
+    throw report(error);
   }
 }
 

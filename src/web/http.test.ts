@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { json, serve } from '../../test/web/serve.js';
 import { ConfigError, dependency } from '../index.js';
+import { entrypointHook } from '../testing/index.js';
 import { cors, http, webServer } from './index.js';
 
 const natives = [Request, Response];
@@ -181,6 +182,8 @@ test('runs a route with no request behind it', async () => {
     { params: { shop: 's', id: 3 }, query: { tag: [], limit: 10 }, body: { sku: 'a' }, request: expect.any(Request) },
   ]);
   expect(await runner.spawn('site', 'update')).toMatchObject({ kind: 'invalid' });
+  const hook = entrypointHook(runner, runner.services[0], 'update');
+  expect(await hook({ params: { id: '4' }, body: { sku: 'b' } })).toMatchObject({ params: { id: 4 } });
 });
 
 test.each([

@@ -25,27 +25,46 @@ export function errorResponse(error: unknown): Response {
   return response;
 }
 
-/** The answer for what a handler returned. An event stream, which has no end of its own, ends at `draining`. */
-export function resultResponse(result: unknown, draining: AbortSignal): Response {
+/** What a streamed response needs of its surroundings. */
+interface Streaming {
+  /** Ends an event stream, which has no end of its own. */
+  readonly draining: AbortSignal;
+  /** Must cut the connection, so that the client does not take the part for the whole. */
+  readonly onFailure: (error: unknown) => void;
+}
+
+/** The answer for what a handler returned. */
+export function resultResponse(result: unknown, { draining, onFailure }: Streaming): Response {
   if (result === undefined) return new Response(null, { status: 204 });
   if (typeof result === 'string') return textResponse(result, 'text/plain; charset=utf-8');
   if (!(result instanceof Response)) return jsonResponse(result);
+  if (result.bodyUsed) throw new TypeError('The body of this Response has been read. Make a new one for each request.');
   const endless = result.headers.get('content-type')?.startsWith('text/event-stream');
   // A copy, since middleware cannot add to the headers of a redirect or of a fetched response.
-  return new Response(endless && result.body ? endedBy(draining, result.body) : result.body, result);
+  return new Response(result.body && watched(result.body, onFailure, endless ? draining : undefined), result);
 }
 
-function endedBy(signal: AbortSignal, source: ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
-  let end = (): void => {};
-  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>({
-    start(controller) {
-      end = () => controller.terminate();
+/** A stream that never fails, since the adapter would print the failure past the logger. */
+function watched(
+  source: ReadableStream<Uint8Array>,
+  onFailure: Streaming['onFailure'],
+  until: AbortSignal | undefined,
+): ReadableStream<Uint8Array> {
+  const reader = source.getReader();
+  const cancel = (reason: unknown): void => void reader.cancel(reason).catch(() => {});
+  if (until?.aborted) cancel(until.reason);
+  else if (until) {
+    const end = (): void => cancel(until.reason);
+    const unlisten = (): void => until.removeEventListener('abort', end);
+    until.addEventListener('abort', end);
+    reader.closed.then(unlisten, unlisten);
+  }
+  return new ReadableStream({
+    async pull(controller) {
+      const chunk = await reader.read().catch(onFailure);
+      if (!chunk || chunk.done) controller.close();
+      else controller.enqueue(chunk.value);
     },
+    cancel,
   });
-  if (signal.aborted) end();
-  else signal.addEventListener('abort', end);
-  const unlisten = (): void => signal.removeEventListener('abort', end);
-  // The source's failure reaches the reader through `readable`.
-  source.pipeTo(writable).then(unlisten, unlisten);
-  return readable;
 }

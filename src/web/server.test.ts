@@ -216,3 +216,30 @@ test.each([
 ])('answers an unusual request (%#)', async (text, answer) => {
   expect(await raw((await serve({ echo })).port, text).all).toMatch(answer);
 });
+
+test('keeps a connection whose every request offers an upgrade, and leaks nothing on it', async () => {
+  const count = (c, next) => {
+    listeners.add(c.env.incoming.socket.eventNames().flatMap((name) => c.env.incoming.socket.listeners(name)).length);
+    return next();
+  };
+  const listeners = new Set();
+  const { socket, received } = raw((await serve({ echo }, { web: { middleware: [count] } })).port, '');
+  for (let sent = 0; sent < 5; sent++) {
+    socket.write(
+      `POST / HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: h2c\r\nContent-Length: 3\r\n\r\n<${sent}>`,
+    );
+    await expect.poll(received).toContain(`<${sent}>`);
+  }
+  expect(listeners.size).toBe(1);
+});
+
+test.each([0, 1, 5])('cuts the response and logs the cause when a stream fails after %i chunks', async (chunks) => {
+  let sent = 0;
+  const pull = (controller) => (sent++ < chunks ? controller.enqueue(bytes('a')) : controller.error(new Error('disk')));
+  const { ask, logger } = await serve({ file: get('/', () => new Response(new ReadableStream({ pull }))) });
+  const printed = vi.spyOn(console, 'error');
+  onTestFinished(() => printed.mockRestore());
+  await expect(ask('/')).rejects.toThrow();
+  await expect.poll(() => logger.messages('error')).toEqual(['sending the result of site.file failed: Error: disk']);
+  expect(printed).not.toHaveBeenCalled();
+});

@@ -1,0 +1,2 @@
+export { gateway } from './gateway.js';
+export { orders } from './orders.js';
