@@ -1,4 +1,6 @@
 import { createReadStream } from 'node:fs';
+import { mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { BadInput } from './errors.js';
 import { decode } from './net/decode.js';
 import { readAtMost, sizeOf } from './net/limit.js';
@@ -15,4 +17,15 @@ export async function readText(file: string, maxBytes: number): Promise<string |
   }
   if (!bytes) throw new BadInput(`${file} is larger than the limit of ${sizeOf(maxBytes)}.`);
   return decode(bytes);
+}
+
+/** Replaces a file in one step, so that a reader or a crash never meets half of it. Its folder is made if need be. */
+export async function writeText(
+  file: string,
+  text: string,
+  options: { fsync?: boolean; mode?: number } = {},
+): Promise<void> {
+  const { default: writeAtomically } = await import('write-file-atomic');
+  await mkdir(dirname(file), { recursive: true });
+  await writeAtomically(file, text, options);
 }

@@ -1,5 +1,5 @@
 import { BadInput } from './errors.js';
-import { readText } from './files.js';
+import { readText, writeText } from './files.js';
 import { parseUnit, type Unit } from './forecast/units.js';
 import { excerpt, messageOf } from './text.js';
 
@@ -31,9 +31,8 @@ export async function loadSettings(file: string): Promise<Settings> {
 export async function saveSettings(file: string, changes: Settings): Promise<void> {
   const given = Object.entries(changes).filter(([, value]) => value !== undefined);
   const stored = { version: FORMAT_VERSION, ...(await readStored(file)), ...Object.fromEntries(given) };
-  const { writeFile } = await import('atomically');
   try {
-    await writeFile(file, `${JSON.stringify(stored, null, 2)}\n`, { timeout: 1000 });
+    await writeText(file, `${JSON.stringify(stored, null, 2)}\n`);
   } catch (error) {
     throw new BadInput(`Cannot write ${file}: ${messageOf(error)}.`);
   }

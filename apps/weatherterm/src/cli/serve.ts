@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { type Command, InvalidArgumentError } from 'commander';
 import { loadConfig, start } from 'maitake';
 import { findParser } from '../discover.js';
@@ -42,11 +41,17 @@ export async function serve(args: string[], parsers: readonly Parser[], folders:
   }
 }
 
-/** Listens for one signal only, so that a second one ends the process at once. */
-async function firstSignal(): Promise<void> {
-  const heard = new AbortController();
-  await Promise.any(['SIGINT', 'SIGTERM'].map((name) => once(process, name, { signal: heard.signal })));
-  heard.abort();
+/** Resolves at the first signal. A second one ends the process at once. */
+function firstSignal(): Promise<void> {
+  let heard = false;
+  return new Promise((resolve) => {
+    const listener = (): void => {
+      if (heard) process.exit(1);
+      heard = true;
+      resolve();
+    };
+    process.on('SIGINT', listener).on('SIGTERM', listener);
+  });
 }
 
 function serveCommand(): Command {

@@ -41,7 +41,9 @@ async function launch({ baseUrl }: Route): Promise<Browser> {
   const args = host ? ['--no-proxy-server', `--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE ${host}`] : [];
   // Chromium cannot use its sandbox as root.
   const options = { executablePath, args, chromiumSandbox: process.getuid?.() !== 0, timeout: 60_000 };
-  return chromium.launch(options).catch((error: unknown) => {
+  // Where the program handles signals itself, as `serve` does, a running visit is left to finish.
+  const unhandled = process.listenerCount('SIGTERM') === 0;
+  return chromium.launch({ ...options, handleSIGINT: unhandled, handleSIGTERM: unhandled }).catch((error: unknown) => {
     throw new ParserFailed(`Cannot start Chromium at ${executablePath}: ${messageOf(error)}`);
   });
 }

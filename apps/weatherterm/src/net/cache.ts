@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import CachePolicy from 'http-cache-semantics';
+import { writeText } from '../files.js';
 import { DAY_MS } from '../forecast/calendar.js';
 
 /** A reply, with the rules for using it again. */
@@ -35,8 +36,7 @@ export class DiskCache {
 
   async write(key: string, { policy, text, receivedAt }: Entry): Promise<void> {
     const stored = JSON.stringify({ version: FORMAT_VERSION, receivedAt, policy: policy.toObject(), text });
-    const { writeFile } = await import('atomically');
-    await writeFile(this.#fileOf(key), stored, { fsync: false, mode: 0o600, timeout: 100 })
+    await writeText(this.#fileOf(key), stored, { fsync: false, mode: 0o600 })
       .then(() => this.#prune())
       .catch(() => {});
   }

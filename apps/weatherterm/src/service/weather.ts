@@ -1,5 +1,6 @@
 import { dependency, event, rpc, service, timer } from 'maitake';
 import { tracer, truncateResponse } from 'maitake/tracer';
+import { http } from 'maitake/web';
 import * as z from 'zod';
 import { WEATHER_ERRORS, WeatherError } from '../errors.js';
 import { RANGES } from '../forecast/range.js';
@@ -36,7 +37,7 @@ const announced = dependency({ start: () => new Map<string, string>(), inject: (
 /** The `weather` service. Its return type is left to inference, since that is what gives callers their types. */
 export function weatherService({ watch = [], refreshMs = 600_000, ...sources }: WeatherOptions) {
   const dependencies = {
-    tracer: tracer({ filters: [truncateResponse({ entrypoints: ['forecast'] })] }),
+    tracer: tracer({ filters: [truncateResponse({ entrypoints: [/forecast/i] })] }),
     forecasts: forecasts(sources),
     announced,
   };
@@ -48,6 +49,20 @@ export function weatherService({ watch = [], refreshMs = 600_000, ...sources }: 
         params,
         expectedErrors: WEATHER_ERRORS,
         handler: (query, ctx) => ctx.deps.forecasts.get(query),
+      }),
+
+      getForecast: http({
+        method: 'GET',
+        path: '/forecast',
+        query: params,
+        async handler({ query }, ctx): Promise<Response> {
+          try {
+            return Response.json(await ctx.deps.forecasts.get(query));
+          } catch (error) {
+            if (!(error instanceof WeatherError)) throw error;
+            return Response.json({ error: error.name, message: error.message }, { status: error.httpStatus });
+          }
+        },
       }),
 
       refresh: timer({

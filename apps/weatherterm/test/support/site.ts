@@ -47,3 +47,10 @@ export function openMeteoRoutes(): Record<string, Route> {
     '/v1/forecast': example,
   };
 }
+
+/** A loopback address on which nothing listens. */
+export async function freeAddress() {
+  const site = await startSite({});
+  await site.close();
+  return new URL(site.url).host;
+}
