@@ -18,7 +18,8 @@ export class RemoteError extends MaitakeError {
   readonly value: string;
 
   constructor(remote: { excType: string; value: string; excPath?: string; excArgs?: readonly unknown[] }) {
-    super(`${remote.excType} ${remote.value}`.trim());
+    // Girolle sends most of its errors with every field empty.
+    super(`${remote.excType} ${remote.value}`.trim() || 'The service failed, and gave no reason.');
     this.excType = remote.excType;
     this.excPath = remote.excPath ?? remote.excType;
     this.excArgs = remote.excArgs ?? [];
