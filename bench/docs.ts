@@ -1,0 +1,32 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { chart } from './chart.js';
+import { report } from './report.js';
+import type { Results } from './results.js';
+import { checkTargets } from './targets.js';
+import { workloadIds } from './workloads.js';
+
+/** Puts each part between `<!-- bench:name -->` and `<!-- /bench:name -->`. */
+export function fillMarkers(page: string, parts: Record<string, string>): string {
+  return Object.entries(parts).reduce((text, [name, part]) => {
+    const [open, close] = [`<!-- bench:${name} -->`, `<!-- /bench:${name} -->`];
+    const start = text.indexOf(open);
+    const end = text.indexOf(close, start);
+    if (start < 0 || end < 0) throw new Error(`The page needs the markers ${open} and ${close}.`);
+    return `${text.slice(0, start)}${open}\n\n${part}\n\n${text.slice(end)}`;
+  }, page);
+}
+
+/** Rewrites the figures of performance.md in this folder, and its chart. Part of a run must not replace a whole one. */
+export function writeDocs(results: Results, folder: string): void {
+  const unmeasured = checkTargets(results).filter(({ status }) => status === 'not measured');
+  const missing = [
+    ...workloadIds.filter((id) => !results.samples[id]),
+    ...unmeasured.map(({ workload, ratio }) => `${workload}: ${ratio}`),
+  ];
+  if (missing.length > 0) throw new Error(`--write-docs needs a whole run, and this one lacks ${missing.join('; ')}.`);
+  const page = join(folder, 'performance.md');
+  const image = '![Bar charts of the medians in the tables below](performance.svg)';
+  writeFileSync(page, fillMarkers(readFileSync(page, 'utf8'), { chart: image, ...report(results) }));
+  writeFileSync(join(folder, 'performance.svg'), chart(results));
+}
