@@ -81,3 +81,8 @@ test('keeps any value of any field to one short line with no control character',
     }),
   );
 });
+
+test('reads a duration that became text, and leaves out colour codes', () => {
+  const record = response(['a'], { ...failure, response_time: '0.5', exception_value: '\x1b[31mred\x1b[0m' });
+  expect(drawTraceTree([record])).toBe('s.a  Rpc  500 ms  ✗ KeyError: red');
+});

@@ -1,4 +1,4 @@
-import { styleText } from 'node:util';
+import { stripVTControlCharacters, styleText } from 'node:util';
 import type { TraceRecord } from '../tracer/index.js';
 
 const MAX_TEXT_LENGTH = 160;
@@ -37,8 +37,15 @@ interface Call {
 function printable(value: unknown): string {
   const text = typeof value === 'string' ? value : '?';
   const short = text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH)}…` : text;
+  const plain = stripVTControlCharacters(short).replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]+/gu, ' ');
   // Going through bytes mends a split emoji, and frees the long line that this text was cut from.
-  return Buffer.from(short.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]+/gu, ' ').trim()).toString();
+  return Buffer.from(plain.trim()).toString();
+}
+
+/** Some log stores turn every field into text. */
+function secondsOf(value: unknown): number | undefined {
+  const seconds = typeof value === 'string' && value.trim() ? Number(value) : value;
+  return typeof seconds === 'number' && Number.isFinite(seconds) ? seconds : undefined;
 }
 
 function rootOf(call: Call): Call {
@@ -84,7 +91,7 @@ export class CallChains {
     const ancestors = stack
       .filter((id) => typeof id === 'string' && id !== call.id)
       .map((id) => this.#call(String(id)));
-    const seconds = Number.isFinite(record.response_time) ? Number(record.response_time) : undefined;
+    const seconds = secondsOf(record.response_time);
     const at =
       Date.parse(`${printable(record.timestamp).replace(' ', 'T').replace(/Z$/, '')}Z`) - (seconds ?? 0) * 1000;
     // The request's own time is exact; one worked out from the response is not.

@@ -3,7 +3,10 @@ import { resolve } from 'node:path';
 import { ConfigError } from '../index.js';
 
 const FLUSH_AFTER_MS = 50;
-const FLUSH_AT_LENGTH = 65_536;
+const BATCH_BYTES = 65_536;
+/** The most that UTF-8 needs for one unit of a string. */
+const BYTES_PER_UNIT = 3;
+const LINE_FEED = 10;
 
 const unflushed = new Set<TraceFile>();
 
@@ -18,7 +21,9 @@ function flushAll(): void {
 export class TraceFile {
   readonly #path: string;
   readonly #onFailure: (error: unknown) => void;
-  #batch = '';
+  // Bytes, not text: lines that wait as strings keep the garbage collector busy.
+  readonly #batch = Buffer.alloc(BATCH_BYTES);
+  #used = 0;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(path: string, onFailure: (error: unknown) => void, flag: 'a' | 'w' = 'a') {
@@ -34,8 +39,14 @@ export class TraceFile {
   }
 
   append(line: string): void {
-    this.#batch += `${line}\n`;
-    if (this.#batch.length >= FLUSH_AT_LENGTH) this.#write();
+    const mostBytes = line.length * BYTES_PER_UNIT + 1;
+    if (this.#used + mostBytes > BATCH_BYTES) this.#writeBatch();
+    if (mostBytes > BATCH_BYTES) {
+      this.#write(`${line}\n`);
+      return;
+    }
+    this.#used += this.#batch.write(line, this.#used);
+    this.#batch[this.#used++] = LINE_FEED;
     if (this.#timer) return;
     this.#timer = setTimeout(() => this.flush(), FLUSH_AFTER_MS).unref();
     if (unflushed.size === 0) process.on('exit', flushAll);
@@ -47,14 +58,18 @@ export class TraceFile {
     this.#timer = undefined;
     unflushed.delete(this);
     if (unflushed.size === 0) process.off('exit', flushAll);
-    if (this.#batch) this.#write();
+    this.#writeBatch();
   }
 
-  #write(): void {
-    const batch = this.#batch;
-    this.#batch = '';
+  #writeBatch(): void {
+    const lines = this.#batch.subarray(0, this.#used);
+    this.#used = 0;
+    if (lines.length > 0) this.#write(lines);
+  }
+
+  #write(lines: string | Uint8Array): void {
     try {
-      appendFileSync(this.#path, batch);
+      appendFileSync(this.#path, lines);
     } catch (error) {
       this.#onFailure(error);
     }

@@ -133,6 +133,15 @@ describe('a file', () => {
     expect(linesOf(file).map((line) => JSON.parse(line).response)).toEqual([undefined, 2]);
   });
 
+  test('keeps records whole and in order, be they smaller or larger than a batch', async () => {
+    const file = await scratchFile();
+    const { echo, runner } = await traced({ file });
+    const values = [1, 9000, 9000, 10_500, 10_500, 40_000, 1].map((length) => '茸'.repeat(length));
+    for (const value of values) await echo(value);
+    await runner.stop();
+    expect(linesOf(file).flatMap((line) => JSON.parse(line).response ?? [])).toEqual(values);
+  });
+
   test('that cannot be written stops the start, but later only warns', async () => {
     const file = await scratchFile('logs/traces.jsonl');
     await expect(traced({ file })).rejects.toThrow(`${file} cannot be written: its folder does not exist.`);
