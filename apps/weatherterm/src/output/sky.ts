@@ -23,7 +23,7 @@ const PIXELS: Record<string, number> = {
 };
 
 const rows = (picture: string): string[] => picture.trim().split(/\s+/);
-const CLOUD = '....ccc..... ..cccccc.c.. .cccccccccc. cccccccccccc .dddddddddd.';
+const CLOUD = '...cccc..... ..cccccccc.. .cccccccccc. cccccccccccc .dddddddddd.';
 const HALF_HIDDEN = `.......oooo. ......oooooo ...cccoooooo ..cccccooooo
                      .ccccccccoo. ccccccccccc. ccccccccccc. .ddddddddd..`;
 
@@ -33,7 +33,7 @@ const SKIES: Sky[] = [
     words: /thunder|storm|雷/i,
     glyph: '↯',
     colour: PALETTE.bolt,
-    picture: rows(`${CLOUD.replaceAll('c', 'd')} .....bb..... ..r.bbbb..r. .r....b..r..`),
+    picture: rows(`${CLOUD.replaceAll('c', 'd')} ......bb.... ..r.bbbb..r. .r..bb...r..`),
   },
   {
     words: /snow|flurr|sleet|blizzard|wintry|\bice\b|雪/i,

@@ -11,7 +11,7 @@ const OLD_OBSERVATION_MS = 3 * 3_600_000;
 
 export default {
   name: 'NwsApiParser',
-  description: 'api.weather.gov, United States: a place as for OpenMeteoParser',
+  description: 'US, api.weather.gov: a name, a postal code or lat,lon',
   credit: 'Forecast by the US National Weather Service; place search by Open-Meteo.com (CC BY 4.0)',
 
   async fetch({ place }, web): Promise<Forecast> {

@@ -4,7 +4,7 @@ import type { Parser } from '../parser.js';
 // The HTML parser is imported on first use, so that listing this source costs nothing.
 export default {
   name: 'NwsParser',
-  description: 'forecast.weather.gov, United States, scraped: "City, ST" or a ZIP code',
+  description: 'US, forecast.weather.gov: "City, ST" or a ZIP code',
   credit: 'Forecast by the US National Weather Service (weather.gov)',
 
   async fetch({ place }, web): Promise<Forecast> {

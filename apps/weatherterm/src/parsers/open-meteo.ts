@@ -5,7 +5,7 @@ import type { Parser } from '../parser.js';
 
 export default {
   name: 'OpenMeteoParser',
-  description: 'Open-Meteo, worldwide: a name, "City, Region", a postal code or lat,lon',
+  description: 'worldwide, Open-Meteo: a name, a postal code or lat,lon',
   credit: 'Weather data by Open-Meteo.com (CC BY 4.0)',
 
   async fetch({ place }, web): Promise<Forecast> {

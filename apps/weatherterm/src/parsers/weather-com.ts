@@ -8,7 +8,7 @@ const PAGES = { today: 'today', fivedays: '5day', tendays: '10day', weekend: 'we
 // The HTML parser is imported on first use, so that listing this source costs nothing.
 export default {
   name: 'WeatherComParser',
-  description: 'weather.com, scraped with your Chromium: an area code. Read its terms first',
+  description: 'weather.com through Chromium: an area code. Read its terms',
   credit: 'Forecast by The Weather Channel (weather.com)',
 
   async fetch({ place, range }, web): Promise<Forecast> {
