@@ -38,23 +38,35 @@ export function buildApp(
   for (const middleware of settings.middleware) app.use(middleware);
   for (const route of routes) {
     for (const middleware of route.middleware ?? []) app.on([...route.methods], route.path, middleware);
-    if (!route.bare) on(route, route.answer);
+    if (!route.bare) on(route, async (c) => settle(c, await route.answer(c)));
   }
   app.notFound((c) => {
     // Until the runner has started, a route that is unknown may be yet to come.
-    if (intake.starting) return errorResponse(new Refusal('ServiceUnavailable', 'The service is starting.'));
-    const [matches] = methodsByPath.match('ALL', c.req.path);
-    return unmatched(
-      c,
-      matches.flatMap(([methods]) => methods),
-    );
+    if (intake.starting) return settle(c, errorResponse(new Refusal('ServiceUnavailable', 'The service is starting.')));
+    const methods = methodsByPath.match('ALL', c.req.path)[0].flatMap(([each]) => each);
+    return settle(c, unmatched(c, methods));
   });
   app.onError((error, c) => {
-    if (isHttpException(error)) return error.getResponse();
-    if (error instanceof Refusal) return errorResponse(error);
-    return errorResponse(reportFailure(log, `answering a ${c.req.method} request failed`, error));
+    if (isHttpException(error)) return settle(c, error.getResponse());
+    const refusal =
+      error instanceof Refusal ? error : reportFailure(log, `answering a ${c.req.method} request failed`, error);
+    return settle(c, errorResponse(refusal));
   });
   return app;
+}
+
+/** Makes this the answer, with the headers and cookies that middleware has set so far. Its own headers win. */
+function settle(c: HonoContext<WebEnv>, response: Response): Response {
+  if (c.finalized) return response;
+  // A copy, since nothing can be added to the headers of a redirect or of a fetched response.
+  const merged = new Response(response.body, response);
+  for (const [name, value] of c.res.headers) {
+    if (name === 'set-cookie' || !merged.headers.has(name)) merged.headers.append(name, value);
+  }
+  // Hono would merge the two itself, and lose the handler's cookies to those of middleware.
+  c.res = undefined;
+  c.res = merged;
+  return merged;
 }
 
 function unmatched(c: HonoContext<WebEnv>, methods: readonly string[]): Response {

@@ -1,5 +1,8 @@
 import { bearerAuth } from 'hono/bearer-auth';
+import { setCookie } from 'hono/cookie';
+import { etag } from 'hono/etag';
 import { HTTPException } from 'hono/http-exception';
+import { requestId } from 'hono/request-id';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { json, serve } from '../../test/web/serve.js';
@@ -165,6 +168,26 @@ test('puts CORS headers on every kind of answer, for the listed origin alone', a
   expect(await look('/', { method: 'POST', body: 'a' })).toEqual([413, origin]);
   expect(await look('/secret', { method: 'OPTIONS' })).toEqual([204, origin]);
   expect(await look('/moved', { headers: { origin: 'https://other.example.com' } })).toEqual([302, null]);
+});
+
+test('keeps the headers and cookies that middleware sets before the handler runs', async () => {
+  const session = (c, next) => {
+    setCookie(c, 'a', '1');
+    return next();
+  };
+  const routes = {
+    home: get('/', () => new Response('hi', { headers: { 'set-cookie': 'b=2' } })),
+    broken: get('/broken', fail(new Error('no'))),
+    large: post(() => 1, { path: '/large', maxBodyBytes: 0 }),
+  };
+  const { url } = await serve(routes, { web: { middleware: [etag(), requestId(), session] } });
+  const { headers } = await fetch(url);
+  expect(headers.getSetCookie()).toEqual(['b=2', 'a=1; Path=/']);
+  expect((await fetch(url, { headers: { 'if-none-match': headers.get('etag') } })).status).toBe(304);
+  for (const path of ['/broken', '/none', '/large']) {
+    const response = await fetch(url + path, path === '/large' ? json(1) : {});
+    expect([response.headers.has('x-request-id'), response.headers.getSetCookie()]).toEqual([true, ['a=1; Path=/']]);
+  }
 });
 
 test('leaves the globals alone, and gives a request that they accept', async () => {

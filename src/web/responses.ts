@@ -40,7 +40,6 @@ export function resultResponse(result: unknown, { draining, onFailure }: Streami
   if (!(result instanceof Response)) return jsonResponse(result);
   if (result.bodyUsed) throw new TypeError('The body of this Response has been read. Make a new one for each request.');
   const endless = result.headers.get('content-type')?.startsWith('text/event-stream');
-  // A copy, since middleware cannot add to the headers of a redirect or of a fetched response.
   return new Response(result.body && watched(result.body, onFailure, endless ? draining : undefined), result);
 }
 
