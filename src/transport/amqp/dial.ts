@@ -15,8 +15,12 @@ function login(
 }
 
 /** What to tell the user when trying again cannot help. */
-function refusal(error: NodeJS.ErrnoException, address: BrokerAddress): string | undefined {
-  if (error.message.includes('ACCESS-REFUSED')) return 'refused the login. Check the user and password';
+function refusal(error: NodeJS.ErrnoException, address: BrokerAddress, config: ResolvedConfig): string | undefined {
+  if (error.message.includes('ACCESS-REFUSED')) {
+    return config.loginMethod === 'EXTERNAL'
+      ? 'refused the login. Check that AMQP_SSL has a client certificate, and that it names a user of the broker'
+      : 'refused the login. Check the user and password';
+  }
   if (error.message.includes('Expected ConnectionOpenOk')) {
     return `refused the vhost ${JSON.stringify(address.vhost)}. Check that it exists and that the user may use it`;
   }
@@ -58,7 +62,7 @@ export async function dial(
     writeOncePerTick(model);
     return model;
   } catch (error) {
-    const reason = refusal(error as Error, address);
+    const reason = refusal(error as Error, address, config);
     throw reason ? new ConfigError(`The broker at ${address.label} ${reason}.`) : error;
   }
 }

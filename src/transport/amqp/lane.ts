@@ -40,6 +40,16 @@ export class Lane implements Holder {
     this.#waiting.delete(parcel);
   }
 
+  /** Whether the broker has read all that this lane was given, and refused none of it. */
+  async caughtUp(): Promise<boolean> {
+    if (!this.#channel || this.#waiting.size > 0) return false;
+    // Any request that changes nothing will do.
+    return this.#channel.prefetch(0).then(
+      () => true,
+      () => false,
+    );
+  }
+
   /** The broker answers this only after it has read all that was written. */
   close(): Promise<void> {
     return closeQuietly(this.#channel);

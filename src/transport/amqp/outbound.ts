@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../../config/config.js';
 import { BrokerUnavailable, ConfigError, MessageTooLarge } from '../../wire/errors.js';
 import { checkHeaderSize } from '../../wire/header-values.js';
@@ -11,6 +12,7 @@ import type { Holder, Parcel } from './parcel.js';
 
 const PRESUMED_SAFE_BYTES = 4096;
 const MAX_NACKS = 5;
+const SLOW_CONFIRM_MS = 1000;
 const AMQPLIB_HEADER_BYTES = 65_536;
 /** The properties beside the headers in their frame: four short strings at most, and some fixed fields. */
 const OTHER_PROPERTY_BYTES = 1100;
@@ -129,9 +131,24 @@ export class Outbound implements Holder {
     }
     if (this.#session.ended.aborted) return;
     if (parcel.over) return this.#endTrial();
-    this.#lane('trial', true).send(parcel);
+    const lane = this.#lane('trial', true);
+    lane.send(parcel);
     // Even if it is withdrawn now, it is written, so that its confirm or refusal ends the trial.
     parcel.holder = this;
+    // A queue that is down withholds its confirm, which must not hold up the messages for other queues.
+    const undecided = (): boolean => this.#onTrial === parcel && !this.#session.ended.aborted;
+    while (undecided()) {
+      await sleep(SLOW_CONFIRM_MS, undefined, { ref: false });
+      if (!(undecided() && (await lane.caughtUp()) && undecided())) continue;
+      parcel.holder = lane;
+      this.#passTrial(parcel);
+    }
+  }
+
+  #passTrial({ message }: Parcel): void {
+    this.#provenExchanges.add(message.exchange.name);
+    this.#provenBytes = Math.max(this.#provenBytes, message.content.length);
+    this.#endTrial();
   }
 
   #endTrial(): void {
@@ -145,11 +162,7 @@ export class Outbound implements Holder {
 
   #accepted(parcel: Parcel): void {
     const { message } = parcel;
-    if (parcel === this.#onTrial) {
-      this.#provenExchanges.add(message.exchange.name);
-      this.#provenBytes = Math.max(this.#provenBytes, message.content.length);
-      this.#endTrial();
-    }
+    if (parcel === this.#onTrial) this.#passTrial(parcel);
     if (parcel.returned) parcel.finish(new Unroutable());
     else if (message.durable) parcel.finish();
     else if (!message.mandatory) queueMicrotask(() => parcel.finish());
@@ -177,15 +190,14 @@ export class Outbound implements Holder {
     if (!error || this.#session.ended.aborted) return;
     const wasTrial = this.#lanes.get('trial') === lane;
     for (const [name, candidate] of this.#lanes) if (candidate === lane) this.#lanes.delete(name);
-    if (wasTrial) {
-      if (!this.#onTrial) return;
+    if (wasTrial && this.#onTrial) {
       this.#provenExchanges.delete(this.#onTrial.message.exchange.name);
       this.#failed(this.#onTrial, error);
-      return;
+    } else {
+      this.#log.warn(`the broker closed a publishing channel (${replyText(error)}); opening another`);
+      this.#provenExchanges.clear();
+      this.#provenBytes = 0;
     }
-    this.#log.warn(`the broker closed a publishing channel (${replyText(error)}); opening another`);
-    this.#provenExchanges.clear();
-    this.#provenBytes = 0;
     for (const parcel of [...this.#backlog.parcels]) {
       if (parcel.holder !== lane || (parcel.written && !parcel.message.durable)) continue;
       if (parcel.written) parcel.strikes++;
