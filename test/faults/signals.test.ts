@@ -1,0 +1,67 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { rawRpc, service } from 'maitake';
+import { describe, expect, test } from 'vitest';
+import { brokerUri } from '../support/broker.js';
+import { startCli } from '../support/cli.js';
+import { eventually } from '../support/eventually.js';
+import { scratchFolder } from '../support/scratch.js';
+import { callModes, ending, scene } from './scene.js';
+
+describe.each(callModes)('calls made %s', (_, mode) => {
+  async function runDraining(stage, stopSeconds) {
+    const folder = scratchFolder();
+    stage.defer(folder.remove);
+    const config = join(folder.path, 'config.yaml');
+    const settings = { AMQP_URI: brokerUri(), STOP_TIMEOUT: stopSeconds, BATCH_CALLS: mode.batchCalls === true };
+    writeFileSync(config, JSON.stringify(settings));
+    const module = join(import.meta.dirname, 'fixtures', 'draining.mjs');
+    const child = startCli(['run', '--config', config, module], { env: { NAME: stage.name } });
+    stage.defer(() => child.kill());
+    const front = `${stage.name}-front`;
+    const untilConsumers = (consumerCount) =>
+      eventually(async () => expect(await stage.queue(`rpc-${front}`)).toMatchObject({ consumerCount }));
+    await untilConsumers(1);
+    await child.waitFor('ready');
+    return { child, front, untilConsumers };
+  }
+
+  test('SIGTERM lets a slow handler finish its nested calls, and gives up on one that never ends', async () => {
+    const stage = scene(brokerUri(), mode);
+    await stage.run();
+    const { child, front, untilConsumers } = await runDraining(stage, 8);
+    const client = await stage.client();
+    const [slow, stuck] = [client.call(front, 'slow'), client.call(front, 'stuck')];
+    await Promise.all([child.waitFor('slow began'), child.waitFor('stuck began')]);
+
+    child.signal('SIGTERM');
+    await untilConsumers(0);
+    const fresh = client.call(front, 'fresh');
+    await stage.untilRuns(1);
+    stage.release();
+    expect(await slow).toEqual(['remote', 'local']);
+    expect(child.stdout).not.toContain('stuck was aborted');
+
+    expect(await child.exited).toMatchObject({ signal: null });
+    expect(child.stdout).toContain('stuck was aborted');
+    expect(child.stdout).not.toContain('took new work');
+    expect(child.output).toMatch(new RegExp(`gave up after 8000 ms on ${front}\\.stuck`));
+    const heir = rawRpc({ handler: () => 'heir' });
+    await stage.run([service(front, { slow: heir, stuck: heir, fresh: heir })]);
+    expect(await Promise.all([stuck, fresh])).toEqual(['heir', 'heir']);
+  });
+
+  test('a second signal ends the process without waiting', async () => {
+    const stage = scene(brokerUri(), mode);
+    const { child, front, untilConsumers } = await runDraining(stage, 3600);
+    const client = await stage.client();
+    for (const call of [client.call(front, 'stuck'), client.call(front, 'stuck')]) ending(call);
+    await child.waitFor('stuck began');
+
+    child.signal('SIGTERM');
+    await untilConsumers(0);
+    expect(child.running).toBe(true);
+    child.signal('SIGTERM');
+    expect((await child.exited).code).not.toBe(0);
+  });
+});
