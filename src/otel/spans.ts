@@ -9,7 +9,14 @@ import {
   type Tracer,
   trace,
 } from '@opentelemetry/api';
-import { type ContextData, type Interceptor, type Middleware, RemoteError, serializeError } from '../index.js';
+import {
+  type ContextData,
+  type ErrorClass,
+  type Interceptor,
+  type Middleware,
+  RemoteError,
+  serializeError,
+} from '../index.js';
 import { outgoingSpan, requestOf, workerSpan } from './conventions.js';
 
 // Context data may hold any value under any key, and a propagator expects text.
@@ -25,11 +32,18 @@ function within(span: Span, parent: Context, data: ContextData, next: () => Prom
   return context.with(current, next);
 }
 
-function noteError(span: Span, error: unknown, isFailure: boolean): void {
-  const { exc_type, value } = serializeError(error);
-  const name = error instanceof RemoteError ? error.excType || exc_type : exc_type;
-  span.recordException({ name, message: value, stack: error instanceof Error ? error.stack : undefined });
-  if (isFailure) span.setAttribute('error.type', name).setStatus({ code: SpanStatusCode.ERROR, message: value });
+/** An expected error is the caller's fault, and so no failure of the server's span. */
+function noteError(span: Span, error: unknown, expectedErrors: readonly ErrorClass[] = []): void {
+  const { exc_type, value: message } = serializeError(error);
+  let name = exc_type;
+  try {
+    if (error instanceof RemoteError && error.excType) name = error.excType;
+    span.recordException({ name, message, stack: error instanceof Error ? error.stack : undefined });
+    if (expectedErrors.some((expected) => error instanceof expected)) return;
+  } catch {
+    // A getter or a proxy threw. That must not take the place of the error itself.
+  }
+  span.setAttribute('error.type', name).setStatus({ code: SpanStatusCode.ERROR, message });
 }
 
 function noteStatus(span: Span, result: unknown): void {
@@ -54,8 +68,7 @@ export function spanMiddleware(tracer: Tracer): Middleware {
       if (request) noteStatus(span, result);
       return result;
     } catch (error) {
-      // An expected error is the caller's fault, and so no failure of the server's span.
-      noteError(span, error, !entrypoint.expectedErrors.some((expected) => error instanceof expected));
+      noteError(span, error, entrypoint.expectedErrors);
       throw error;
     } finally {
       span.end();
@@ -74,7 +87,7 @@ export function spanInterceptor(tracer: Tracer): Interceptor {
     try {
       return await within(span, parent, outgoing.contextData, next);
     } catch (error) {
-      noteError(span, error, true);
+      noteError(span, error);
       throw error;
     } finally {
       span.end();

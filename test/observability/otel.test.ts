@@ -15,12 +15,14 @@ new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).
 beforeEach(() => exporter.reset());
 
 class OutOfStock extends Error {}
+const unreadable = Object.defineProperty(new RangeError('odd'), 'stack', { get: () => JSON.parse('') });
 const reserved = event('stock', 'reserved');
 const stock = service('stock', {
   reserve: rpc({ handler: (_params, ctx) => ctx.events.dispatch(reserved, null) }),
   audit: eventHandler(reserved, { handler: () => trace.getTracer('app').startSpan('own').end() }),
   refuse: rpc({ expectedErrors: [OutOfStock], handler: () => Promise.reject(new OutOfStock('none left')) }),
   crash: rpc({ handler: () => Promise.reject(new TypeError('broken')) }),
+  odd: rpc({ handler: () => Promise.reject(unreadable) }),
   sweep: timer({
     intervalMs: 3_600_000,
     handler: (ctx) => context.with(ROOT_CONTEXT, () => ctx.events.dispatch('stock', 'swept', null)),
@@ -77,6 +79,12 @@ test.each([
     { status: { code: SpanStatusCode.ERROR }, attributes: { 'error.type': type } },
     { status: { code }, events: [{ name: 'exception', attributes: { 'exception.type': type } }] },
   ]);
+});
+
+test('hands on an error whose stack cannot be read', async () => {
+  const { client } = await running();
+  await expect(client.call('stock', 'odd')).rejects.toMatchObject({ excType: 'RangeError', value: 'odd' });
+  expect(lineage()[1]).toMatchObject({ status: { code: SpanStatusCode.ERROR, message: 'odd' } });
 });
 
 test('keeps the parent when the async context is lost, and ignores a traceparent that is not one', async () => {
