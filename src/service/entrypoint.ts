@@ -101,6 +101,10 @@ export function entrypoint<Deps = unknown, Parsed = unknown, Result = unknown, I
     throw new ConfigError(`An entrypoint of type ${type} needs a \`handler\` function.`);
   }
   if (typeof start !== 'function') throw new ConfigError(`An entrypoint of type ${type} needs a \`start\` function.`);
+  // Nameko takes a bare string too. Read here as a list of letters, it would leave the secret in every trace.
+  if (!Array.isArray(definition.sensitiveArguments ?? [])) {
+    throw new ConfigError("`sensitiveArguments` must be a list of paths, such as ['card.number'].");
+  }
   return Object.freeze({
     type,
     expectedErrors: definition.expectedErrors ?? [],

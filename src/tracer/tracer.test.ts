@@ -78,6 +78,10 @@ test('shows the arguments as they were at the start, and redacts only its copy',
   expect(records).toMatchObject([both, { ...both, response: 7 }]);
 });
 
+test('refuses a bare path, which would redact nothing', () => {
+  expect(() => rpc({ sensitiveArguments: 'card' as never, handler() {} })).toThrow('must be a list of paths');
+});
+
 const broken = () => {
   throw new Error('broken');
 };
