@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { createRequire } from 'node:module';
+import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 import { createJiti, type Jiti, type JitiOptions, type TransformOptions } from 'jiti';
@@ -11,16 +12,28 @@ import { MODULE_FILE } from './targets.js';
 
 /** A loader of TypeScript in which `maitake` is this copy. All loaders share Node's cache, so a module runs once. */
 export function createLoader(from: string, options?: JitiOptions): Jiti {
-  const root = fileURLToPath(new URL('..', import.meta.url));
   const compiler = createJiti(from, { fsCache: false });
   return createJiti(from, {
-    alias: { 'maitake/package.json': join(root, '..', 'package.json'), maitake: root },
+    ...thisMaitake(),
     // Without node_modules the cache would lie in the temporary folder, where other users can write.
     fsCache: existsSync('node_modules') && resolve('node_modules', '.cache', 'jiti'),
     tsconfigPaths: true,
     transform: (file) => ({ code: compiler.transform({ ...file, source: sourceOf(file) }) }),
     ...options,
   });
+}
+
+function thisMaitake(): JitiOptions {
+  // `npm start` runs this file from source, through jiti too.
+  if (import.meta.url.endsWith('.ts')) return { alias: { maitake: fileURLToPath(new URL('..', import.meta.url)) } };
+  // An alias would not do: for a `require`, jiti would compile a second copy.
+  const require = createRequire(import.meta.url);
+  const virtualModules = {};
+  for (const subpath of Object.keys(require('../../package.json').exports)) {
+    const name = subpath.replace('.', 'maitake');
+    Object.defineProperty(virtualModules, name, { enumerable: true, get: () => require(name) });
+  }
+  return { virtualModules };
 }
 
 /** jiti reads every file as UTF-8, while TypeScript also takes UTF-16. */
