@@ -19,7 +19,7 @@ export const stock = service({ name: 'stock', dependencies: { db } }, {
   anything: rawRpc({ handler }),
   audit: eventHandler(placed, { handler }),
   flush: eventHandler(event('cache', 'stale'), { type: 'broadcast', handler }),
-  item: http({ method: 'GET', path: '/items/:id', query: z.object({ full: z.string() }), handler }),
+  item: http({ method: ['PUT', 'POST'], path: '/items/:id', query: { dry: z.string().optional() }, body: z.object({ n: z.number() }), handler }),
   follow: websocketRpc({ params: { sku: z.string() }, handler }),
   count: timer({ intervalMs: 5000, handler }),
   report: timer({ cron: '0 9 * * *', timeZone: 'Asia/Tokyo', handler }),
@@ -34,7 +34,7 @@ test('lists what a service offers, and starts nothing', async () => {
   rpc        anything(*args, **kwargs)
   event      audit: orders placed { sku: string, tags?: ("a" | "b")[] } (pool)
   event      flush: cache stale (broadcast, unreliable)
-  http       item: GET /items/:id
+  http       item: PUT|POST /items/:id, query (dry?: string), body { n: number }
   websocket  follow(sku: string)
   timer      count: every 5000 ms
   timer      report: at "0 9 * * *" in Asia/Tokyo
@@ -59,5 +59,9 @@ test('--json gives the schemas', async () => {
     { name: 'extra', required: true },
   ]);
   expect(audit.event).toMatchObject({ source: 'orders', type: 'placed', schema: { required: ['sku'] } });
-  expect(item).toMatchObject({ method: 'GET', path: '/items/:id', schemas: { query: { required: ['full'] } } });
+  expect(item).toMatchObject({
+    methods: ['PUT', 'POST'],
+    path: '/items/:id',
+    query: [{ name: 'dry', required: false }],
+  });
 });

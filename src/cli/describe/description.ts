@@ -25,9 +25,11 @@ export interface EntrypointDescription {
   reliable?: boolean;
   queue?: string;
   deadLetterQueue?: string;
-  method?: unknown;
+  methods?: string[];
   path?: unknown;
-  schemas?: Record<'params' | 'query' | 'body', JsonSchema | undefined>;
+  pathParams?: ParamDescription[];
+  query?: ParamDescription[];
+  body?: JsonSchema;
   intervalMs?: unknown;
   cron?: unknown;
   timeZone?: unknown;
@@ -71,10 +73,14 @@ async function detailsOf(service: string, name: string, { type, options }: Entry
       return signatureOf(options);
     case 'EventHandler':
       return subscriptionOf(service, name, options);
-    case 'HttpRequestHandler': {
-      const [params, query, body] = [options.params, options.query, options.body].map(inputSchemaOf);
-      return { method: options.method, path: options.path, schemas: { params, query, body } };
-    }
+    case 'HttpRequestHandler':
+      return {
+        methods: [options.method].flat().map(String),
+        path: options.path,
+        pathParams: await paramsOf(options.params),
+        query: await paramsOf(options.query),
+        body: jsonSchemaOf(options.body, 'input'),
+      };
     case 'Timer':
       return { intervalMs: options.intervalMs, cron: options.cron, timeZone: options.timeZone };
     default:
@@ -82,22 +88,19 @@ async function detailsOf(service: string, name: string, { type, options }: Entry
   }
 }
 
-/** A route's part has one schema, or one for each name. */
-function inputSchemaOf(given: unknown): JsonSchema | undefined {
-  if (!given || '~standard' in Object(given)) return jsonSchemaOf(given, 'input');
-  const fields = Object.entries(given).map(([name, schema]) => [name, jsonSchemaOf(schema, 'input') ?? {}]);
-  return { type: 'object', properties: Object.fromEntries(fields) };
-}
-
 async function signatureOf(options: EntrypointInfo['options']): Promise<Details> {
   if (options.raw) return { raw: true };
+  return { params: await paramsOf(options.params), returns: jsonSchemaOf(options.returns, 'output') };
+}
+
+function paramsOf(given: unknown): Promise<ParamDescription[]> {
   // The entrypoint's maker has checked its options.
-  const params = Object.entries((options.params ?? {}) as Params).map(async ([name, schema]) => ({
+  const params = Object.entries((given ?? {}) as Params).map(async ([name, schema]) => ({
     name,
     required: await isRequired(schema),
     schema: jsonSchemaOf(schema, 'input'),
   }));
-  return { params: await Promise.all(params), returns: jsonSchemaOf(options.returns, 'output') };
+  return Promise.all(params);
 }
 
 async function isRequired(schema: StandardSchemaV1): Promise<boolean> {

@@ -35,7 +35,7 @@ function rowsOf(entrypoint: EntrypointDescription): Row[] {
 }
 
 function summaryOf(entrypoint: EntrypointDescription): string {
-  const { name, params, returns, event, path, cron, timeZone, intervalMs } = entrypoint;
+  const { name, params, returns, event, cron, timeZone, intervalMs } = entrypoint;
   if (entrypoint.raw) return `${name}(*args, **kwargs)`;
   if (params) return `${name}(${params.map(paramText).join(', ')})${returns ? `: ${typeText(returns)}` : ''}`;
   if (event) {
@@ -43,9 +43,16 @@ function summaryOf(entrypoint: EntrypointDescription): string {
     const manner = `${entrypoint.handlerType}${entrypoint.reliable ? '' : ', unreliable'}`;
     return `${name}: ${event.source} ${event.type}${payload} (${manner})`;
   }
-  if (path !== undefined) return `${name}: ${entrypoint.method} ${path}`;
+  if (entrypoint.methods) return `${name}: ${routeText(entrypoint)}`;
   if (cron !== undefined) return `${name}: at "${cron}"${timeZone ? ` in ${timeZone}` : ''}`;
   return intervalMs === undefined ? name : `${name}: every ${intervalMs} ms`;
+}
+
+function routeText({ methods = [], path, query = [], body }: EntrypointDescription): string {
+  const parts = [`${methods.join('|')} ${path}`];
+  if (query.length > 0) parts.push(`query (${query.map(paramText).join(', ')})`);
+  if (body) parts.push(`body ${typeText(body)}`);
+  return parts.join(', ');
 }
 
 function paramText({ name, required, schema }: ParamDescription): string {
