@@ -28,5 +28,5 @@ test('npm start uses the broker that AMQP_URI names', { timeout: 600_000 }, asyn
   const printed = await start({ AMQP_URI: vhost.uri });
   expect(printed).toMatch(CHAIN);
   expect(printed).not.toContain(vhost.uri);
-  expect(await vhost.ctl('list_queues', 'name')).toContain('rpc-simple');
+  expect(await vhost.ctl('list_queues', '-p', vhost.name, 'name')).toContain('rpc-simple');
 });
