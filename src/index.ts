@@ -33,7 +33,7 @@ export {
   type SpawnOptions,
   type StopListening,
 } from './service/entrypoint.js';
-export type { Health, Host, ServiceHealth } from './service/host.js';
+export type { Health, Host, ServiceHealth, Siblings } from './service/host.js';
 export { type Params, type ParamsInput, type ParamsOutput, unchecked } from './service/params.js';
 export { type Service, type ServiceOptions, service } from './service/service.js';
 export type { Middleware, Outcome, Worker } from './service/worker.js';

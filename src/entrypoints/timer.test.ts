@@ -1,6 +1,8 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { captureLogs } from '../../test/support/logger.js';
 import { ConfigError, type Runner, service, start, timer } from '../index.js';
+import { ALONE } from '../runtime/process-group.js';
+import { createRunner } from '../runtime/start.js';
 
 const DAY = 86_400_000;
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -16,7 +18,6 @@ beforeEach(() => {
 afterEach(async () => {
   await runner?.stop();
   vi.useRealTimers();
-  vi.unstubAllEnvs();
 });
 
 async function run(options, work = (_ctx) => {}) {
@@ -102,10 +103,13 @@ test('at a stop, lets a run finish and drops one that waits for a slot', async (
 });
 
 test('runs by itself only in the first process', async () => {
-  vi.stubEnv('MAITAKE_PROCESS_INDEX', '1');
-  const { times } = await run({ intervalMs: 100, eager: true }, () => 'done');
+  const handler = vi.fn(() => 'done');
+  const clock = service('clock', { tick: timer({ intervalMs: 100, eager: true, handler }) });
+  const second = createRunner([clock], { amqpUri: 'memory://' }, { ...ALONE, index: 1, count: 2 });
+  runner = second;
+  await second.start();
   await vi.advanceTimersByTimeAsync(500);
-  expect(times).toEqual([]);
+  expect(handler).not.toHaveBeenCalled();
   expect(await runner.spawn('clock', 'tick')).toEqual({ ok: true, result: 'done' });
 });
 

@@ -1,5 +1,6 @@
 import { Registry } from 'prom-client';
 import { ConfigError, type Dependency, dependency, type Host, type Worker } from '../index.js';
+import { acrossProcesses } from './all-processes.js';
 import { Instruments } from './instruments.js';
 
 const BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
@@ -19,7 +20,7 @@ export interface MetricsOptions {
 export interface Metrics extends Dependency<undefined> {
   /** Holds the metrics. Register your own in it to have them rendered too. */
   readonly registry: Registry;
-  /** The answer to a scrape by Prometheus. */
+  /** The answer to a scrape by Prometheus. Under `--processes` it covers them all. */
   render(): Promise<{ contentType: string; body: string }>;
 }
 
@@ -41,10 +42,12 @@ export function metrics({ registry = new Registry(), buckets = BUCKETS }: Metric
   if (buckets.length === 0 || !buckets.every((bound, at) => Number.isFinite(bound) && bound > (buckets[at - 1] ?? 0))) {
     throw new ConfigError(`buckets must be rising numbers of seconds above 0, but is [${buckets.join(', ')}].`);
   }
+  let renderAll: (() => Promise<string>) | undefined;
   const provider = dependency<undefined, Measuring>({
     start(host) {
       const instruments = Instruments.of(registry, buckets);
       instruments.hosts.add(host);
+      if (host.processCount > 1) renderAll ??= acrossProcesses(registry, host);
       return { host, instruments, starts: new Map() };
     },
     inject: (worker, { starts }) => void starts.set(worker, performance.now()),
@@ -58,6 +61,6 @@ export function metrics({ registry = new Registry(), buckets = BUCKETS }: Metric
   return {
     ...provider,
     registry,
-    render: async () => ({ contentType: registry.contentType, body: await registry.metrics() }),
+    render: async () => ({ contentType: registry.contentType, body: await (renderAll?.() ?? registry.metrics()) }),
   };
 }

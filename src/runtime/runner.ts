@@ -10,6 +10,7 @@ import { onAbort, settlesWithin } from '../transport/waiting.js';
 import { Closed, MethodNotFound, UnknownService } from '../wire/errors.js';
 import { InFlight } from './in-flight.js';
 import { MESSAGING } from './messaging-of.js';
+import type { ProcessGroup } from './process-group.js';
 import type { Runner, RunnerConfig } from './runner-types.js';
 import { RunningService } from './running-service.js';
 import { StallMonitor } from './stall-monitor.js';
@@ -30,7 +31,7 @@ export class ServiceRunner implements Runner {
   #state: Health['state'] = 'starting';
   #settleStopped: (stopping: Promise<void>) => void = () => {};
 
-  constructor(services: readonly Service[], given: RunnerConfig) {
+  constructor(services: readonly Service[], given: RunnerConfig, group: ProcessGroup) {
     const config = resolveConfig(given);
     const messaging = new Messaging(config, services[0]?.name ?? STANDALONE, given.interceptors);
     const values = new Map<string | symbol, unknown>([[MESSAGING, messaging]]);
@@ -39,8 +40,7 @@ export class ServiceRunner implements Runner {
       // Whoever shares a key shares its type.
       return values.get(key) as T;
     };
-    const processIndex = Number(process.env.MAITAKE_PROCESS_INDEX) || 0;
-    const host = { config, shared, processIndex, health: () => this.health() };
+    const host = { config, shared, group, health: () => this.health() };
     const surroundings = {
       messaging,
       middleware: given.middleware ?? [],

@@ -5,6 +5,7 @@ import type { Service } from '../service/service.js';
 import type { Middleware } from '../service/worker.js';
 import { settlesWithin } from '../transport/waiting.js';
 import { guarded } from './failures.js';
+import type { ProcessGroup } from './process-group.js';
 import { type Surroundings, WorkerPool } from './worker-pool.js';
 
 /** One service inside a runner: its dependencies, its entrypoints and its workers. */
@@ -13,18 +14,27 @@ export class RunningService {
   readonly pool: WorkerPool;
   readonly spawners = new Map<string, Spawn>();
   readonly #service: Service;
-  readonly #host: Omit<Host, 'name'>;
+  readonly #host: Omit<Host, 'name' | 'siblings'>;
+  readonly #group: ProcessGroup;
   readonly #stoppers = new Map<string, StopListening>();
 
   constructor(
     service: Service,
-    runner: Pick<Host, 'config' | 'processIndex' | 'health' | 'shared'>,
+    { group, ...runner }: Pick<Host, 'config' | 'health' | 'shared'> & { group: ProcessGroup },
     surroundings: Surroundings & { middleware: readonly Middleware[] },
   ) {
     const config: ResolvedConfig = { ...runner.config, maxWorkers: service.maxWorkers ?? runner.config.maxWorkers };
     this.name = service.name;
     this.#service = service;
-    this.#host = { ...runner, config, serviceName: service.name, log: config.logger.child({ service: service.name }) };
+    this.#group = group;
+    this.#host = {
+      ...runner,
+      config,
+      processIndex: group.index,
+      processCount: group.count,
+      serviceName: service.name,
+      log: config.logger.child({ service: service.name }),
+    };
     this.pool = new WorkerPool([...surroundings.middleware, ...service.middleware], surroundings);
   }
 
@@ -35,14 +45,14 @@ export class RunningService {
 
   async startDependencies(): Promise<void> {
     for (const [name, provider] of Object.entries(this.#service.dependencies)) {
-      this.pool.dependencies.push({ name, provider, state: await provider.start?.({ ...this.#host, name }) });
+      this.pool.dependencies.push({ name, provider, state: await provider.start?.(this.#hostOf(name)) });
     }
   }
 
   /** Starts them all in this tick, so that none is listening before its siblings are known. */
   startEntrypoints(): Promise<void>[] {
     return Object.entries(this.#service.entrypoints).map(async ([name, entrypoint]) => {
-      const host = { ...this.#host, name };
+      const host = this.#hostOf(name);
       const spawn = this.pool.spawner(entrypoint, host);
       this.spawners.set(name, spawn);
       const stop = await entrypoint.start(host, spawn);
@@ -74,5 +84,10 @@ export class RunningService {
       const stopping = guarded(log, `stopping the dependency ${name}`, () => provider.stop?.(state));
       if (!(await settlesWithin(stopping, timeLeft()))) log.warn(`gave up waiting for the dependency ${name} to stop`);
     }
+  }
+
+  #hostOf(name: string): Host {
+    const { log } = this.#host;
+    return { ...this.#host, name, siblings: (receive) => this.#group.join(`${this.name}.${name}`, receive, log) };
   }
 }

@@ -1,5 +1,6 @@
 import { isService, type Service } from '../service/service.js';
 import { ConfigError } from '../wire/errors.js';
+import { ALONE, type ProcessGroup } from './process-group.js';
 import { ServiceRunner } from './runner.js';
 import type { Runner, RunnerConfig } from './runner-types.js';
 
@@ -18,11 +19,15 @@ export async function start(services: readonly Service[], config: RunnerConfig =
 }
 
 /** A runner that has not started yet. */
-export function createRunner(services: readonly Service[], config: RunnerConfig): ServiceRunner {
+export function createRunner(
+  services: readonly Service[],
+  config: RunnerConfig,
+  group: ProcessGroup = ALONE,
+): ServiceRunner {
   if (!Array.isArray(services) || services.length === 0 || !services.every(isService)) {
     throw new ConfigError('start takes a list of one or more services, each made by service().');
   }
   const twice = services.find(({ name }, position) => services.findIndex((other) => other.name === name) < position);
   if (twice) throw new ConfigError(`The service ${twice.name} is listed twice. One runner runs each name once.`);
-  return new ServiceRunner(services, config);
+  return new ServiceRunner(services, config, group);
 }

@@ -23,6 +23,24 @@ export interface Health {
   readonly services: Readonly<Record<string, ServiceHealth>>;
 }
 
+/**
+ * An extension's link to itself in the other processes of `maitake run --processes`. In a lone process it reaches nobody.
+ * Messages and answers are copied as by `structuredClone`. One sender's messages arrive in order and at most once:
+ * a process that is restarting misses them.
+ */
+export interface Siblings<Message, Answer = void> {
+  /** Sends a message to each other process, and does not wait. */
+  tell(message: Message): void;
+  /** Sends a message to each other process, and gives the answers in any order. One that ends, throws or is late has none. */
+  ask(
+    message: Message,
+    options?: {
+      /** How long to wait for the slowest. @default 2000 */
+      timeoutMs?: number;
+    },
+  ): Promise<Answer[]>;
+}
+
 /** What an entrypoint or a dependency sees of its running service. */
 export interface Host {
   /** The service's name. */
@@ -35,8 +53,19 @@ export interface Host {
   readonly log: Logger;
   /** From 0, under `maitake run --processes`; else 0. */
   readonly processIndex: number;
+  /** How many processes `maitake run --processes` keeps running; else 1. */
+  readonly processCount: number;
   /** The whole runner's health. */
   health(): Health;
   /** One value for the whole runner, such as a web server. The first to ask for a key creates it. */
   shared<T>(key: string | symbol, create: () => T): T;
+  /**
+   * Links this extension to the same one, of the same service, in the other processes. Call it in `start`.
+   * `receive` gets what they send, until the process ends, and returns the answer to an `ask`. What it throws is logged.
+   *
+   * @example
+   * const siblings = host.siblings((key: string) => void cache.delete(key));
+   * siblings.tell('prices');
+   */
+  siblings<Message, Answer = void>(receive: (message: Message) => Answer | Promise<Answer>): Siblings<Message, Answer>;
 }

@@ -1,7 +1,11 @@
+import { parseBrokers } from '../../config/broker-uri.js';
+import { resolveConfig } from '../../config/resolve.js';
 import { Closed, type Runner, type Service } from '../../index.js';
 import { logError } from '../../runtime/failures.js';
+import type { ProcessGroup } from '../../runtime/process-group.js';
 import { createRunner } from '../../runtime/start.js';
 import { settlesWithin } from '../../transport/waiting.js';
+import { CliError } from '../cli-error.js';
 import { type CommandConfig, type ConfigFlags, configFrom } from '../config-flags.js';
 import { surviveStrayErrors } from '../exit.js';
 import { loadServices } from '../load-services.js';
@@ -14,12 +18,16 @@ export async function serve(
   targets: readonly string[],
   flags: ConfigFlags & { watch?: boolean },
   stop: AbortSignal,
+  group?: ProcessGroup,
 ): Promise<number> {
-  const load = async (): Promise<[CommandConfig, Service[]]> => [await configFrom(flags), await loadServices(targets)];
+  const load = async (): Promise<[CommandConfig, Service[]]> => [
+    await configIn(group, flags),
+    await loadServices(targets),
+  ];
   const loaded = await Promise.race([flags.watch ? reportingFiles(load) : load(), whenAborted(stop)]);
   if (!loaded || stop.aborted) return 0;
   const [config, services] = loaded;
-  const runner = createRunner(services, config);
+  const runner = createRunner(services, config, group);
   const { logger, stopTimeoutMs = 25_000 } = config;
   // Dying would hand the message that caused the error to the next instance, and so end them all in turn.
   surviveStrayErrors((error) => logError(logger, 'an error was not caught, and the services go on', error));
@@ -28,8 +36,9 @@ export async function serve(
   const starting = runner.start(stop);
   await Promise.race([whenAborted(stop), starting]);
   if (!stop.aborted) {
-    logger.info('ready');
-    await report({ maitake: 'ready' });
+    // In a group, the supervisor says "ready" once all are.
+    logger.info(group ? 'started' : 'ready');
+    await report({ maitake: 'ready', logLevel: config.logLevel });
     await whenAborted(stop);
   }
 
@@ -41,7 +50,20 @@ export async function serve(
   }
   const finished = await drain(runner);
   logger.info('stopped');
+  // Once this is written, so is all that the last workers sent to their siblings.
+  await report({ maitake: 'done' });
   return finished ? 0 : 1;
+}
+
+async function configIn(group: ProcessGroup | undefined, flags: ConfigFlags): Promise<CommandConfig> {
+  const config = await configFrom(flags);
+  if (!group) return config;
+  if (group.count > 1 && parseBrokers(resolveConfig(config)).kind === 'memory') {
+    throw new CliError(
+      `memory:// is a broker inside one process, so ${group.count} processes cannot share it. Use RabbitMQ, or leave out --processes.`,
+    );
+  }
+  return { ...config, logger: config.logger.child({ process: group.index }) };
 }
 
 /** Stops a runner, and tells whether every worker came to its own end. */

@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { isSupervised } from './supervision.js';
+import { isSupervised, onOrders, report } from './supervision.js';
 
 /** npm hands on a signal that the terminal has already sent to the whole group, so one Ctrl+C arrives twice. */
 const ECHO_MS = 250;
@@ -18,6 +18,8 @@ export function listenForStop(): AbortSignal {
   }
   if (isSupervised()) {
     process.once('disconnect', () => stop.abort());
+    onOrders((order) => order.maitake === 'stop' && stop.abort());
+    void report({ maitake: 'listening' });
     if (!process.connected) stop.abort();
   }
   return stop.signal;

@@ -1,6 +1,7 @@
-import { type Dependency, dependency } from '../../index.js';
+import { type Dependency, dependency, type Worker } from '../../index.js';
 import { Endpoint } from './endpoint.js';
 import { eventFrame } from './frames.js';
+import type { Command, Switchboard } from './switchboard.js';
 
 /** Pushes events to the runner's sockets. What is asked for a socket that has closed does nothing. */
 export interface WebsocketHub {
@@ -18,6 +19,7 @@ export interface WebsocketHub {
 
 /**
  * A dependency that pushes events to the sockets at `/ws`. The services of a runner share its channels.
+ * Under `--processes` it reaches the sockets of them all, except in a broadcast event handler, which each of them runs.
  *
  * @example
  * service({ name: 'feed', dependencies: { hub: websocketHub() } }, {
@@ -31,19 +33,31 @@ export function websocketHub(): Dependency<WebsocketHub> {
   return dependency({
     async start(host) {
       const { server, switchboard } = Endpoint.of(host);
-      await server.hold();
-      const hub: WebsocketHub = {
-        subscribe: (socketId, channel) => switchboard.apply({ type: 'subscribe', socketId, channel }),
-        unsubscribe: (socketId, channel) => switchboard.apply({ type: 'unsubscribe', socketId, channel }),
-        subscriptions: (socketId) => switchboard.subscriptions(socketId),
-        broadcast: (channel, event, data) =>
-          switchboard.apply({ type: 'broadcast', channel, frame: eventFrame(event, data) }),
-        unicast: (socketId, event, data) =>
-          switchboard.apply({ type: 'unicast', socketId, frame: eventFrame(event, data) }),
+      const here = (command: Command): void => switchboard.apply(command);
+      const siblings = host.siblings(here);
+      const everywhere = (command: Command): void => {
+        if (command.type === 'broadcast' || !switchboard.has(command.socketId)) siblings.tell(command);
+        here(command);
       };
-      return { server, hub };
+      await server.hold();
+      return { server, local: hubOf(switchboard, here), relayed: hubOf(switchboard, everywhere) };
     },
-    inject: (_worker, { hub }) => hub,
+    inject: (worker, { local, relayed }) => (runsInEveryProcess(worker) ? local : relayed),
     stop: ({ server }) => server.release(),
   });
+}
+
+/** Each process serves its own sockets then, and a relay would give each socket one copy a process. */
+function runsInEveryProcess({ entrypoint }: Worker): boolean {
+  return entrypoint.type === 'EventHandler' && entrypoint.options.type === 'broadcast';
+}
+
+function hubOf(switchboard: Switchboard, apply: (command: Command) => void): WebsocketHub {
+  return {
+    subscribe: (socketId, channel) => apply({ type: 'subscribe', socketId, channel }),
+    unsubscribe: (socketId, channel) => apply({ type: 'unsubscribe', socketId, channel }),
+    subscriptions: (socketId) => switchboard.subscriptions(socketId),
+    broadcast: (channel, event, data) => apply({ type: 'broadcast', channel, frame: eventFrame(event, data) }),
+    unicast: (socketId, event, data) => apply({ type: 'unicast', socketId, frame: eventFrame(event, data) }),
+  };
 }

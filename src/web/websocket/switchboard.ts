@@ -1,4 +1,4 @@
-/** Something asked of the hub. It is plain data, so that it could be carried to the process that has the socket. */
+/** Something asked of the hub. It is plain data, so that it can be carried to the process that has the socket. */
 export type Command =
   | { readonly type: 'subscribe' | 'unsubscribe'; readonly socketId: string; readonly channel: string }
   | { readonly type: 'broadcast'; readonly channel: string; readonly frame: string }
@@ -22,6 +22,10 @@ export class Switchboard {
     const line = this.#lines.get(socketId);
     for (const channel of line?.channels ?? []) this.apply({ type: 'unsubscribe', socketId, channel });
     this.#lines.delete(socketId);
+  }
+
+  has(socketId: string): boolean {
+    return this.#lines.has(socketId);
   }
 
   subscriptions(socketId: string): string[] {
