@@ -1,7 +1,7 @@
 /** Stands for an error that is not one of Maitake's. */
 export const UNNAMED = 'unnamed error';
 
-/** A leak of 20 bytes a call passes this, in a run of the usual size. */
+/** A leak of 20 bytes a call exceeds this, in a run of the usual size. */
 const MAX_HEAP_GROWTH = 2_000_000;
 
 export interface Attempts {

@@ -7,13 +7,16 @@ import type { Spawn, StopListening } from '../service/entrypoint.js';
 import type { Host } from '../service/host.js';
 import type { Outcome } from '../service/worker.js';
 import type { Delivery, Subscription } from '../transport/transport.js';
+import { settlesWithin } from '../transport/waiting.js';
 import { BATCH_CONTENT_TYPE, type BatchPart, batchQueue, unpackBatch } from '../wire/batch.js';
 import { toContextData } from '../wire/context-data.js';
 import { MalformedRequest, MethodNotFound } from '../wire/errors.js';
 import { type Arguments, readRequest } from '../wire/rpc-bodies.js';
-import { rpcExchange, serviceQueue } from '../wire/topology.js';
+import { type Queue, rpcExchange, serviceQueue } from '../wire/topology.js';
 import type { MaybePromise } from '../wire/validate.js';
 import { Replier } from './replier.js';
+
+const QUEUE_CHECK_MS = 500;
 
 export interface Method<Input> {
   bind(call: Arguments): MaybePromise<Input>;
@@ -25,6 +28,7 @@ export class RpcServer {
   readonly #host: Host;
   readonly #messaging: Messaging;
   readonly #replier: Replier;
+  readonly #queues: Queue[];
   readonly #methods = new Map<string, Method<unknown>>();
   readonly #unanswered = new InFlight();
   #listening: Promise<Subscription[]> | undefined;
@@ -47,24 +51,33 @@ export class RpcServer {
     this.#host = host;
     this.#messaging = messagingOf(host);
     this.#replier = new Replier(this.#messaging, host);
+    const { config, serviceName } = host;
+    this.#queues = [serviceQueue(rpcExchange(config.rpcExchange), serviceName)];
+    if (config.batchCalls) this.#queues.push(batchQueue(config.rpcExchange, serviceName));
   }
 
   async #listen(): Promise<Subscription[]> {
-    const { config, serviceName } = this.#host;
-    const queues = [serviceQueue(rpcExchange(config.rpcExchange), serviceName)];
-    if (config.batchCalls) queues.push(batchQueue(config.rpcExchange, serviceName));
+    const { config } = this.#host;
     await this.#messaging.connect();
     const prefetch = config.prefetchCount ?? config.maxWorkers;
     return Promise.all(
-      queues.map((queue) => this.#messaging.transport.subscribe({ queue, prefetch, onDelivery: this.#receive })),
+      this.#queues.map((queue) => this.#messaging.transport.subscribe({ queue, prefetch, onDelivery: this.#receive })),
     );
   }
 
   async #stop(subscriptions: Subscription[]): Promise<void> {
     // Workers that are draining may still call this service.
-    await this.#messaging.caller.bypassBroker(this.#host.serviceName, this.#receive);
+    const arrived = this.#messaging.caller.bypassBroker(this.#host.serviceName, this.#receive);
+    // A call that another instance took never arrives here. Empty queues show that none is left to wait for.
+    while (!(await settlesWithin(arrived, QUEUE_CHECK_MS))) if (await this.#queuesEmpty()) break;
     await Promise.all(subscriptions.map((subscription) => subscription.cancel()));
     await this.#unanswered.idle();
+  }
+
+  async #queuesEmpty(): Promise<boolean> {
+    const { transport } = this.#messaging;
+    const found = await Promise.all(this.#queues.map(({ name }) => transport.inspect(name).catch(() => undefined)));
+    return found.every((queue) => !queue?.messages);
   }
 
   readonly #receive = (delivery: Delivery): void => {

@@ -1,5 +1,6 @@
 import { deflateSync } from 'node:zlib';
 import { dependency, eventHandler, rawRpc } from 'maitake';
+import { tracer } from 'maitake/tracer';
 import { describe, expect, test } from 'vitest';
 import { BATCH_CONTENT_TYPE, batchQueue } from '../../src/wire/batch.js';
 import { brokerUri } from '../support/broker.js';
@@ -125,6 +126,23 @@ describe.each(callModes)('calls made %s', (_, mode) => {
     const ends = await Promise.all(client.askEach('echo', ['a', 'bad', 'b']).map(ending));
     expect(ends).toMatchObject(['a', { name: 'RemoteError', value: 'broken inject' }, 'b']);
     for (const what of [/broken onResult/, /broken release/, /broken listener/]) await stage.untilLogged(what, 3);
+  });
+
+  test("a tracer that throws changes no result, and never sees a peer's broker password", async () => {
+    const stage = scene(brokerUri(), mode);
+    const records = [];
+    const write = (record) => {
+      records.push(record);
+      throw new Error('broken tracer');
+    };
+    await stage.run([stage.probe({}, { dependencies: { tracer: tracer({ write }) } })]);
+    const headers = { 'nameko.AMQP_URI': 'amqp://ada:hunter2@rabbit', 'nameko.user': 'traced-user' };
+
+    expect(await (await rawPeer(stage)).ask('echo', GOOD, { headers })).toEqual({ result: 1, error: null });
+    await stage.expectAnswers(await stage.client());
+    const seen = JSON.stringify(records) + stage.logs.text();
+    expect(seen).toContain('traced-user');
+    expect(seen).not.toContain('hunter2');
   });
 
   test('a small body that inflates past the limit fails alone', async () => {

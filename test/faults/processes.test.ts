@@ -55,7 +55,7 @@ describe.each(callModes)('calls made %s', (_, mode) => {
     const channels = connections.filter((one) => one.vhost === vhost.name).map((one) => one.channels);
     expect(channels).toHaveLength(4);
     expect(Math.max(...channels)).toBeLessThanOrEqual(5);
-    // Keeping even 100 bytes for each of the 25,000 messages would pass this.
+    // Keeping even 100 bytes for each of the 25,000 messages would exceed this.
     expect(after - before).toBeLessThan(2_000_000);
     child.stdin.end();
     expect(await child.exited).toMatchObject({ code: 0 });

@@ -6,7 +6,7 @@ import { brokerUri } from '../support/broker.js';
 import { startCli } from '../support/cli.js';
 import { eventually } from '../support/eventually.js';
 import { scratchFolder } from '../support/scratch.js';
-import { callModes, ending, scene } from './scene.js';
+import { callModes, ending, range, scene } from './scene.js';
 
 describe.each(callModes)('calls made %s', (_, mode) => {
   async function runDraining(stage, stopSeconds) {
@@ -49,6 +49,26 @@ describe.each(callModes)('calls made %s', (_, mode) => {
     const heir = rawRpc({ handler: () => 'heir' });
     await stage.run([service(front, { slow: heir, stuck: heir, fresh: heir })]);
     expect(await Promise.all([stuck, fresh])).toEqual(['heir', 'heir']);
+  });
+
+  test('a stopping service takes no new work while another instance runs a call of its own workers', async () => {
+    const stage = scene(brokerUri(), mode);
+    const relay = rawRpc({ handler: (call, ctx) => ctx.rpc.call(stage.name, 'hold', call) });
+    const front = service(`${stage.name}-front`, { relay });
+    const [other, runner] = [await stage.run(), await stage.run([front, stage.probe()])];
+    const client = await stage.client();
+    await stage.expectAnswers(client);
+    const calls = [];
+    while (other.health().services[stage.name].busyWorkers === 0) {
+      calls.push(client.call(front.name, 'relay', { args: [calls.length] }));
+      await stage.untilRuns(calls.length);
+    }
+
+    const stopping = runner.stop({ timeoutMs: 100_000 });
+    await eventually(async () => expect(await stage.queue(`rpc-${stage.name}`)).toMatchObject({ consumerCount: 1 }));
+    stage.release();
+    expect(await Promise.all(calls)).toEqual(range(calls.length));
+    await stopping;
   });
 
   test('a second signal ends the process without waiting', async () => {
