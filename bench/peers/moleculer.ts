@@ -16,7 +16,8 @@ function createBroker({ uri, name, role, mode, workers }: Settings): Broker {
   return new ServiceBroker({
     namespace: name,
     nodeID: `${role}-${process.pid}`,
-    logLevel: 'warn',
+    // At its next level it warns of every fresh client that has gone.
+    logLevel: 'error',
     transporter: {
       type: 'AMQP',
       options: {
