@@ -18,7 +18,7 @@ export interface SerializedError {
   exc_type: string;
   /** The class with its module. Python callers choose the class to raise by this. */
   exc_path: string;
-  /** The error's arguments, as text: Girolle's client hangs on anything else. */
+  /** The error's arguments, as text: Girolle cannot read a reply that holds anything else. */
   exc_args: string[];
   /** The error's message. */
   value: string;
