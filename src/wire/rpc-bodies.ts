@@ -10,7 +10,7 @@ export interface Arguments {
   kwargs: Record<string, unknown>;
 }
 
-/** Both keys are always written: Girolle's client hangs on a reply without `result`. */
+/** Both keys are always written: Girolle cannot read a reply without `result`. */
 export interface ReplyBody {
   result: unknown;
   error: SerializedError | null;
