@@ -42,7 +42,8 @@ const { metafile } = await build({
   external: ['playwright-core'],
   // An error's class name is its type on the wire.
   keepNames: true,
-  // Bundled CommonJS packages call require() for Node's own modules.
+  // Bundled CommonJS packages use these, and call require() for Node's own modules.
+  define: { __filename: 'import.meta.filename', __dirname: 'import.meta.dirname' },
   banner: {
     js: "import { createRequire as $require } from 'node:module';\nconst require = $require(import.meta.url);",
   },
