@@ -1,3 +1,5 @@
+/// <reference types="node" preserve="true" />
+
 export { type Client, connect } from './client/connect.js';
 export { type EventDefinition, event } from './client/event.js';
 export type {

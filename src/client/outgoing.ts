@@ -38,7 +38,9 @@ export type Call = (
 
 /** Publishes an event. It resolves once the broker has it. */
 export interface Dispatch {
+  /** Checks the payload against the event's schema first, and rejects with `IncorrectSignature` if it fails. */
   <Input>(event: EventDefinition<Input, unknown>, payload: NoInfer<Input>, options?: DispatchOptions): Promise<void>;
+  /** With no types. */
   (source: string, type: string, payload: unknown, options?: DispatchOptions): Promise<void>;
 }
 

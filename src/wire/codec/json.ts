@@ -10,7 +10,7 @@ const LONG_TEXT = 2 ** 20;
  * Writes JSON as Python reads it, with bare `NaN`, `Infinity` and integers of any size. Dates and bytes carry kombu's
  * tags, or with `plain` are ISO and base64 text. Throws `UnserializableValueError`.
  */
-export function encodeJson(value: unknown, jsonTypes: 'tagged' | 'plain'): string {
+export function encodeJson(value: unknown, jsonTypes: 'tagged' | 'plain' = 'tagged'): string {
   try {
     if (isNative(value, MAX_DEPTH)) return JSON.stringify(value) ?? 'null';
   } catch {
