@@ -176,7 +176,6 @@ describe.each([
       return Number(/Instantiations:\s+(\d+)/.exec(stdout)[1]);
     };
     const [one, twentyMore, twoHundredMore] = [await cost(1), await cost(21), await cost(201)];
-    console.log('COST', one, twentyMore, twoHundredMore);
     expect((twoHundredMore - one) / (twentyMore - one)).toBeLessThan(11);
   });
 });
