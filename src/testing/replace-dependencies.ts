@@ -35,6 +35,7 @@ export interface Replaced<S, Mocks> {
  * mailer.value.send.mockResolvedValue('sent');
  */
 export function mockDependency<Value>(): MockDependency<DeepMock<Value>>;
+/** A dependency that injects `value` as it is. */
 export function mockDependency<Value>(value: Value): MockDependency<Value>;
 export function mockDependency(...given: unknown[]): MockDependency<unknown> {
   const value = given.length > 0 ? given[0] : deepMock('dependency');
@@ -53,6 +54,7 @@ export function replaceDependencies<S extends Service, Name extends keyof DepsOf
   service: S,
   names: Name | readonly Name[],
 ): Replaced<S, { readonly [K in Name]: DeepMock<DepsOf<S>[K]> }>;
+/** Like the form with names, but injects the values that are given. */
 export function replaceDependencies<S extends Service, Given extends object>(
   service: S,
   values: Given & StandIns<S, Given>,
