@@ -8,6 +8,7 @@ import { addRun } from './commands/run.js';
 import { addShell } from './commands/shell.js';
 import { addShowConfig } from './commands/show-config.js';
 import { addTrace } from './commands/trace.js';
+import { addTypes } from './commands/types.js';
 import { tell } from './output.js';
 
 // Each adds one command. Their files import the core only inside an action, so that --help answers at once.
@@ -20,6 +21,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addShell,
   addDescribe,
   addShowConfig,
+  addTypes,
   // New commands go above this line.
 ];
 

@@ -1,20 +1,26 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { examples } from '../help.js';
-import { print } from '../output.js';
+import { addOutputFlags, type OutputFlags } from '../types/output-flags.js';
 
-interface DescribeFlags {
+interface DescribeFlags extends OutputFlags {
+  asyncapi?: boolean;
   json?: boolean;
 }
 
 /** Adds `maitake describe`. */
 export function addDescribe(program: Command): void {
-  program
+  const command = program
     .command('describe')
     .summary('list the methods, events, routes and queues of services')
     .description('List the methods, events, routes, timers and queues of services. It starts nothing.')
     .argument('<file[:export]...>', 'TypeScript or JavaScript files')
     .option('--json', 'print JSON, with a JSON Schema for each value that has one')
-    .addHelpText('after', examples('describe shop.ts', 'describe shop.ts:orders --json'))
+    .addOption(new Option('--asyncapi', 'print an AsyncAPI 3 document, in JSON').conflicts('json'));
+  addOutputFlags(command)
+    .addHelpText(
+      'after',
+      examples('describe shop.ts', 'describe shop.ts:orders --json', 'describe shop.ts --asyncapi -o asyncapi.json'),
+    )
     .action(describe);
 }
 
@@ -22,6 +28,9 @@ async function describe(targets: string[], flags: DescribeFlags): Promise<void> 
   const { loadServices } = await import('../load-services.js');
   const { describeService } = await import('../describe/description.js');
   const { drawServices } = await import('../describe/table.js');
+  const { asyncApiDocument } = await import('../types/asyncapi.js');
+  const { deliver } = await import('../types/generated-file.js');
   const services = await Promise.all((await loadServices(targets)).map(describeService));
-  print(flags.json ? JSON.stringify({ version: 1, services }, undefined, 2) : drawServices(services));
+  const data = flags.asyncapi ? asyncApiDocument(services) : flags.json && { version: 1, services };
+  await deliver(data ? JSON.stringify(data, undefined, 2) : drawServices(services), flags);
 }
