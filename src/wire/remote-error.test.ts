@@ -63,3 +63,23 @@ test("rebuilds the protocol's own errors by path, and not a user's class of the 
   expect(deserializeError(serializeError(new MessageTooLarge('a')))).toEqual(new MessageTooLarge('a'));
   expect(deserializeError({ exc_type: 'MethodNotFound', exc_path: 'app.MethodNotFound' })).toBeInstanceOf(RemoteError);
 });
+
+test("runs a listed class's constructor only on arguments that give the remote message", () => {
+  class Coded extends Error {
+    code = 'CODED';
+  }
+  class Missing extends Error {
+    sku: string;
+    constructor(sku) {
+      super(`no ${sku.toUpperCase()}`);
+      this.sku = sku;
+    }
+  }
+  const rebuilt = (exc_type, value, exc_args) => deserializeError({ exc_type, value, exc_args }, [Coded, Missing]);
+  expect(rebuilt('Coded', "('a', 1)", ['a', '1'])).toMatchObject({ code: 'CODED', message: "('a', 1)" });
+  expect(rebuilt('Missing', 'no A1', ['a1'])).toMatchObject({ sku: 'a1', message: 'no A1' });
+  for (const args of [['no A1'], []]) {
+    const error = rebuilt('Missing', 'no A1', args);
+    expect([error instanceof Missing, error.message, error.sku]).toEqual([true, 'no A1', undefined]);
+  }
+});

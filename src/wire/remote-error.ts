@@ -84,6 +84,19 @@ export function serializeError(thrown: unknown): SerializedError {
   return { exc_type: 'Error', exc_path: 'node.Error', exc_args: [value], value };
 }
 
+// What a constructor takes is unknown. If it gives back the remote message, it was given the right arguments.
+function rebuild(Known: ErrorClass, message: string, remoteArgs: unknown[]): Error {
+  for (const args of [remoteArgs, [message]]) {
+    try {
+      const instance: Error = Reflect.construct(Known, args);
+      if (instance.message === message) return instance;
+    } catch {
+      // It takes something else.
+    }
+  }
+  return Reflect.construct(Error, [message], Known);
+}
+
 /** The error that a caller sees for a reply's `error` field. */
 export function deserializeError(error: unknown, known: readonly ErrorClass[] = []): Error {
   const fields = isRecord(error) ? error : { value: error };
@@ -97,8 +110,7 @@ export function deserializeError(error: unknown, known: readonly ErrorClass[] = 
   if (Rebuilt) return new Rebuilt(remote.value);
   const Known = known.find((candidate) => candidate.name === remote.excType);
   if (!Known) return new RemoteError(remote);
-  // The class's own constructor is not run: what it takes is unknown, and it may build a second message.
-  const instance: Error = Reflect.construct(Error, [remote.value], Known);
+  const instance = rebuild(Known, remote.value, remote.excArgs);
   for (const [key, value] of Object.entries({ name: remote.excType, ...remote })) {
     Object.defineProperty(instance, key, { value, enumerable: key !== 'name', writable: true, configurable: true });
   }
