@@ -18,17 +18,6 @@ const leaveOutUnused = {
   },
 };
 
-// Maitake loads yaml and msgpack on first use, in a way that a bundler cannot follow.
-const followLazyRequires = {
-  name: 'follow-lazy-requires',
-  setup(bundler) {
-    bundler.onLoad({ filter: /[\\/]dist[\\/].*\.js$/ }, ({ path }) => {
-      if (path.includes('node_modules')) return undefined;
-      return { contents: readFileSync(path, 'utf8').replaceAll('createRequire(import.meta.url)(', 'require(') };
-    });
-  },
-};
-
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 const { metafile } = await build({
   absWorkingDir: root,
@@ -47,7 +36,7 @@ const { metafile } = await build({
   banner: {
     js: "import { createRequire as $require } from 'node:module';\nconst require = $require(import.meta.url);",
   },
-  plugins: [leaveOutUnused, followLazyRequires],
+  plugins: [leaveOutUnused],
   metafile: true,
   logLevel: 'warning',
 });

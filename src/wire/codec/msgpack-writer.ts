@@ -1,6 +1,5 @@
-import { createRequire } from 'node:module';
 import { types } from 'node:util';
-import type * as Msgpack from '@msgpack/msgpack';
+import { encode } from '@msgpack/msgpack';
 import { MAX_DEPTH } from './limits.js';
 import { Refusal, type Scalar, type Writer, writeValue } from './write-value.js';
 
@@ -18,13 +17,9 @@ const WRITER: Writer<unknown> = {
     Object.fromEntries(keys.map((key, index) => [checkText(key), items[index]])),
 };
 
-let library: typeof Msgpack | undefined;
-
 /** Writes MessagePack, with dates as its timestamp extension. Throws `UnserializableValueError`. */
 export function encodeMsgpack(value: unknown): Uint8Array {
-  // Loaded on first use, so that services that speak only JSON start sooner.
-  library ??= createRequire(import.meta.url)('@msgpack/msgpack') as typeof Msgpack;
-  return library.encode(writeValue(value, WRITER), { useBigInt64: true, maxDepth: MAX_DEPTH + 1 });
+  return encode(writeValue(value, WRITER), { useBigInt64: true, maxDepth: MAX_DEPTH + 1 });
 }
 
 /** The library writes a number past 32 bits as a float, and wraps a bigint past 64 bits around. */

@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import type * as Yaml from 'yaml';
+import * as yaml from 'yaml';
 import { MalformedRequest, MessageTooLarge } from '../errors.js';
 import { MAX_DEPTH, tooDeep } from './limits.js';
 import { readPlainScalar, readTaggedScalar } from './yaml-scalars.js';
@@ -19,22 +18,18 @@ interface Measured {
   levels: number;
 }
 
-let library: typeof Yaml | undefined;
-
 /** Reads YAML as PyYAML's `safe_dump` writes it. Throws `MalformedRequest` or `MessageTooLarge`. */
 export function decodeYaml(text: string): unknown {
-  // Loaded on first use, so that services that speak only JSON start sooner.
-  library ??= createRequire(import.meta.url)('yaml') as typeof Yaml;
-  return readTree(library, parse(library, text));
+  return readTree(parse(text));
 }
 
 function malformed(reason: string): MalformedRequest {
   return new MalformedRequest(`The body is not valid YAML: ${reason}.`);
 }
 
-function parse(yaml: typeof Yaml, text: string): unknown {
+function parse(text: string): unknown {
   const parser = new yaml.Parser();
-  const tokens: Yaml.CST.Token[] = [];
+  const tokens: yaml.CST.Token[] = [];
   let count = 0;
   for (const lexeme of new yaml.Lexer().lex(text)) {
     if (++count > MAX_TOKENS) {
@@ -59,7 +54,7 @@ function parse(yaml: typeof Yaml, text: string): unknown {
   return document.contents;
 }
 
-function readTree(yaml: typeof Yaml, root: unknown): unknown {
+function readTree(root: unknown): unknown {
   const anchors = new Map<string, Measured>();
   let aliasedSize = 0;
 
@@ -81,7 +76,7 @@ function readTree(yaml: typeof Yaml, root: unknown): unknown {
     return measured;
   }
 
-  function readCollection(node: Yaml.YAMLMap | Yaml.YAMLSeq): Measured {
+  function readCollection(node: yaml.YAMLMap | yaml.YAMLSeq): Measured {
     let size = 1;
     let levels = 1;
     const readChild = (child: unknown): unknown => {
@@ -100,7 +95,7 @@ function readTree(yaml: typeof Yaml, root: unknown): unknown {
     return { value, size, levels };
   }
 
-  function readMap(node: Yaml.YAMLMap, readChild: (child: unknown) => unknown): Record<string, unknown> {
+  function readMap(node: yaml.YAMLMap, readChild: (child: unknown) => unknown): Record<string, unknown> {
     const merged: [string, unknown][][] = [];
     const entries: [string, unknown][] = [];
     for (const pair of node.items) {
@@ -115,7 +110,7 @@ function readTree(yaml: typeof Yaml, root: unknown): unknown {
   return read(root).value;
 }
 
-function readScalar(node: Yaml.Scalar): Measured {
+function readScalar(node: yaml.Scalar): Measured {
   const text = node.source ?? '';
   const type = typeOf(node);
   const untagged = node.type === 'PLAIN' ? readPlainScalar : String;
