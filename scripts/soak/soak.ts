@@ -13,6 +13,8 @@ import { SERVICE } from './workload.js';
 const VHOST = 'soak';
 const WARM_UP_CALLS = 5000;
 const STANDSTILL_MS = 90_000;
+/** RabbitMQ waits 180 s before it tries again to move a delayed event whose confirm it missed. */
+const LAST_EVENT_MS = 240_000;
 
 export interface SoakOptions {
   seed: string;
@@ -41,11 +43,11 @@ export async function assemble({ nodes, uris }: RabbitCluster, { batchCalls, fol
 }
 
 /** Waits for a count to come down to 0, and gives false if it stands still before. */
-async function runsDown(left: () => Promise<number> | number): Promise<boolean> {
+async function runsDown(left: () => Promise<number> | number, patienceMs: number): Promise<boolean> {
   let [least, since] = [Number.POSITIVE_INFINITY, 0];
   for (let now = await left(); now > 0; now = await left()) {
     if (now < least) [least, since] = [now, performance.now()];
-    if (performance.now() - since > STANDSTILL_MS) return false;
+    if (performance.now() - since > patienceMs) return false;
     await sleep(200);
   }
   return true;
@@ -70,13 +72,20 @@ export async function soak(cast: Cast, { seed, size, batchCalls, folder }: SoakO
     return Math.min(calls.succeeded, events.succeeded);
   };
   const reach = async (goal: number): Promise<void> => {
-    if (!(await runsDown(async () => goal - (await progress())))) throw new Error('The work came to a standstill.');
+    if (!(await runsDown(async () => goal - (await progress()), STANDSTILL_MS)))
+      throw new Error('The work came to a standstill.');
   };
   const handling = (): Handling =>
     compareLedgers(readLedger(join(folder, 'confirmed')), readLedger(join(folder, 'handled')));
   const heapsAtRest = async (): Promise<[number, number]> => {
     await client.ask('pause');
-    await runsDown(() => handling().lost);
+    if (!(await runsDown(() => handling().lost, 10_000))) {
+      const since = performance.now();
+      console.log(`${handling().lost} events are still to be handled. The queues hold:`);
+      console.log(await nodes[0]?.ctl('list_queues', '-p', VHOST, '--silent', 'name', 'messages'));
+      await runsDown(() => handling().lost, LAST_EVENT_MS);
+      console.log(`Waited ${Math.round((performance.now() - since) / 1000)} s more for them.`);
+    }
     await Promise.all([survivor.untilReady(), victim.untilReady()]);
     return Promise.all([client.ask<number>('heap'), survivor.ask<number>('heap')]);
   };
