@@ -55,8 +55,10 @@ export function typescriptFile(model: PythonModel): string {
         return typeof node.value === 'string' ? quote(node.value) : String(node.value);
       case 'named':
         return typeNames[node.index] ?? 'unknown';
-      case 'array':
-        return node.of.kind === 'union' ? `(${text(node.of)})[]` : `${text(node.of)}[]`;
+      case 'array': {
+        const item = text(node.of);
+        return node.of.kind === 'union' && item.includes(' | ') ? `(${item})[]` : `${item}[]`;
+      }
       case 'object':
         return `{ ${entries(node).join('; ')} }`;
       default:
