@@ -1,6 +1,9 @@
 import { checkServiceName } from '../wire/names.js';
 import type { Call, CallOptions } from './outgoing.js';
 
+/** What crosses the wire unchanged. */
+type Plain = string | number | boolean | null | Plain[] | { [key: string]: Plain };
+
 /** What a caller gets for a handler's `T`, once it has crossed the wire. */
 export type Received<T> = unknown extends T
   ? T
@@ -26,7 +29,10 @@ export type Received<T> = unknown extends T
                 : T extends readonly unknown[]
                   ? T[number][] extends T
                     ? Received<T[number]>[]
-                    : { [K in keyof T]: Received<T[K]> }
+                    : // Mapping a tuple that holds itself would never end.
+                      T extends Plain
+                      ? T
+                      : { [K in keyof T]: Received<T[K]> }
                   : {
                       // Methods stay behind, and so does a field that is undefined.
                       [K in keyof T as T[K] extends (...args: never[]) => unknown ? never : K]:

@@ -1,6 +1,6 @@
 // tsc checks this file, and the tests then make its right calls.
 import { type Client, rpc, service, serviceProxy } from 'maitake';
-import type { BillingService, Invoice, Json } from './generated/billing.js';
+import type { BillingService, Invoice, Json, Point } from './generated/billing.js';
 
 export async function rightCalls(client: Client) {
   const billing = client.service<BillingService>('typed_billing');
@@ -10,7 +10,7 @@ export async function rightCalls(client: Client) {
   const version: number = await billing.version();
   const echoed: Json = await billing.echo({ value: { a: [1, null] }, route: { from: 'here' } });
   const later: [Date, Uint8Array] = await billing.later({ when: new Date(0), data: Uint8Array.of(97, 255) });
-  const receipt: [Date, string, string, string, [number, string]] = await billing.receipt();
+  const receipt: [Date, string, string, string, [number, string, Point | null]] = await billing.receipt();
   const total: number = await billing.total({ a: 1, b: 2 });
   const ping: string = await billing.ping();
   return { status, version, echoed, later, receipt, total, ping, same: await billing.new({ untyped: 7 }) };

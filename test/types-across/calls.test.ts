@@ -51,7 +51,7 @@ describe('TypeScript calls Python', () => {
       version: 2,
       echoed: { a: [1, null] },
       later: [new Date(86_400_000), Uint8Array.of(65, 255)],
-      receipt: [new Date('2026-01-02Z'), '2026-01-02', '1.50', '00000000-0000-0000-0000-000000000001', [1, 'a']],
+      receipt: [new Date('2026-01-02Z'), '2026-01-02', '1.50', '00000000-0000-0000-0000-000000000001', [1, 'a', null]],
       total: 3,
       ping: 'pong',
       same: 7,

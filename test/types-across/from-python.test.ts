@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { runCli } from '../support/cli.js';
@@ -181,9 +181,11 @@ class S:
   });
 
   test('the package holds the reader', async () => {
-    const [{ files }] = JSON.parse(
-      await outputOf('npm', ['pack', '--dry-run', '--json', '--ignore-scripts', '--silent']),
-    );
+    // In the checkout, npm would rebuild dist/ under the other tests.
+    const { scripts: _, ...manifest } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+    const cwd = folderWith({ 'package.json': JSON.stringify(manifest) });
+    cpSync(join(root, 'python'), join(cwd, 'python'), { recursive: true });
+    const [{ files }] = JSON.parse(await outputOf('npm', ['pack', '--dry-run', '--json'], { cwd }));
     const sources = readdirSync(join(root, 'python', 'read_services')).filter((name) => name.endsWith('.py'));
     const packed = files.map(({ path }) => path).filter((path) => path.startsWith('python/'));
     expect(packed.sort()).toEqual(sources.sort().map((name) => `python/read_services/${name}`));

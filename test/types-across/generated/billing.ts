@@ -42,7 +42,7 @@ export type Invoice = {
 
 export type Status = "open" | "paid";
 
-export type Point = [number, string];
+export type Point = [number, string, Point | null];
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 

@@ -20,6 +20,7 @@ class Status(str, enum.Enum):
 class Point(NamedTuple):
     x: int
     label: str
+    next: "Optional[Point]" = None
 
 
 class Line(TypedDict):
