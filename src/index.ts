@@ -13,7 +13,8 @@ export type {
   OutgoingCall,
   OutgoingEvent,
 } from './client/outgoing.js';
-export type { ProxyOptions, Received, Remote, RemoteMethod } from './client/proxy.js';
+export type { ProxyOptions, Remote, RemoteMethod } from './client/proxy.js';
+export type { Received } from './client/received.js';
 export type { RetryPolicy } from './client/retry.js';
 export type { Config, Logger, LogLevel, LogMethod, ResolvedConfig } from './config/config.js';
 export { type LoadConfigOptions, loadConfig } from './config/load.js';

@@ -22,7 +22,6 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addDescribe,
   addShowConfig,
   addTypes,
-  // New commands go above this line.
 ];
 
 /** The `maitake` command. It throws where commander would exit. */

@@ -1,44 +1,6 @@
 import { checkServiceName } from '../wire/names.js';
 import type { Call, CallOptions } from './outgoing.js';
-
-/** What crosses the wire unchanged. */
-type Plain = string | number | boolean | null | Plain[] | { [key: string]: Plain };
-
-/** What a caller gets for a handler's `T`, once it has crossed the wire. */
-export type Received<T> = unknown extends T
-  ? T
-  : T extends string | number | boolean | null
-    ? T
-    : // biome-ignore lint/suspicious/noConfusingVoidType: a handler that returns nothing has this type
-      T extends undefined | void
-      ? null
-      : T extends bigint
-        ? bigint | number
-        : T extends Date
-          ? Date
-          : T extends Uint8Array
-            ? Uint8Array
-            : T extends { toJSON(): infer Json }
-              ? Received<Json>
-              : T extends
-                    | ReadonlyMap<unknown, unknown>
-                    | ReadonlySet<unknown>
-                    | symbol
-                    | ((...args: never[]) => unknown)
-                ? never
-                : T extends readonly unknown[]
-                  ? T[number][] extends T
-                    ? Received<T[number]>[]
-                    : // Mapping a tuple that holds itself would never end.
-                      T extends Plain
-                      ? T
-                      : { [K in keyof T]: Received<T[K]> }
-                  : {
-                      // Methods stay behind, and so does a field that is undefined.
-                      [K in keyof T as T[K] extends (...args: never[]) => unknown ? never : K]:
-                        | Received<Exclude<T[K], undefined>>
-                        | Extract<T[K], undefined>;
-                    };
+import type { Received } from './received.js';
 
 /** A remote method. Its parameters may be left out when none is required. */
 export type RemoteMethod<Params, Result> =
