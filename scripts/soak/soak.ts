@@ -13,7 +13,7 @@ import { SERVICE } from './workload.js';
 const VHOST = 'soak';
 const WARM_UP_CALLS = 5000;
 const STANDSTILL_MS = 90_000;
-/** RabbitMQ waits 180 s before it tries again to move a delayed event whose confirm it missed. */
+/** RabbitMQ waits 180 s before it tries again to move a delayed event that its queue did not take. */
 const LAST_EVENT_MS = 240_000;
 
 export interface SoakOptions {
