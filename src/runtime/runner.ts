@@ -76,7 +76,7 @@ export class ServiceRunner implements Runner {
     }
     this.#state = 'running';
     this.#stalls.start(this.#config.logger, () =>
-      this.#running.flatMap(({ pool }) => [...pool.running].map((ctx) => `${ctx.serviceName}.${ctx.methodName}`)),
+      this.#running.flatMap(({ pool }) => pool.running.items().map((ctx) => `${ctx.serviceName}.${ctx.methodName}`)),
     );
     for (const service of this.#running) service.takeWork();
   }

@@ -74,7 +74,7 @@ export class RunningService {
 
   /** What is holding up the stop. */
   unfinished(): string[] {
-    const workers = [...this.pool.running].map((ctx) => ctx.callId);
+    const workers = this.pool.running.items().map((ctx) => ctx.callId);
     return workers.length > 0 ? workers : [...this.#stoppers.keys()].map((name) => `${this.name}.${name}`);
   }
 

@@ -5,6 +5,7 @@ import type { Dependency } from '../service/dependency.js';
 import type { Entrypoint, Spawn, SpawnOptions } from '../service/entrypoint.js';
 import type { Host } from '../service/host.js';
 import type { Middleware, Outcome, Worker } from '../service/worker.js';
+import { Roster } from '../transport/roster.js';
 import { onAbort } from '../transport/waiting.js';
 import { Closed, IncorrectSignature } from '../wire/errors.js';
 import { isRecord, setField } from '../wire/record.js';
@@ -47,7 +48,7 @@ function byName(input: unknown): Record<string, unknown> {
 /** The one way in which work runs: check the input, take a slot, inject, handle, report, release. */
 export class WorkerPool {
   readonly slots = new Slots();
-  readonly running = new Set<WorkerContext>();
+  readonly running = new Roster<WorkerContext>();
   readonly dependencies: StartedDependency[] = [];
   readonly #middleware: readonly Middleware[];
   readonly #surroundings: Surroundings;
@@ -67,7 +68,7 @@ export class WorkerPool {
   close(): void {
     this.#closed = new Closed('The runner stopped before this work was done.');
     this.slots.dismiss();
-    for (const ctx of this.running) WorkerContext.abort(ctx, this.#closed);
+    for (const ctx of this.running.items()) WorkerContext.abort(ctx, this.#closed);
   }
 
   async #spawn(source: Source, raw: unknown, options: SpawnOptions): Promise<Outcome> {
@@ -98,7 +99,7 @@ export class WorkerPool {
     const worker: Worker = { ctx, entrypoint, input: byName(input), startedAt: Date.now() };
     const unlisten = signal && onAbort(signal, () => WorkerContext.abort(ctx, signal.reason));
     if (signal?.aborted) WorkerContext.abort(ctx, signal.reason);
-    this.running.add(ctx);
+    const place = this.running.add(ctx);
     recentlyRun.add(label);
     let injected = 0;
     let outcome: Outcome;
@@ -120,7 +121,7 @@ export class WorkerPool {
     if (this.#closed) outcome = { ok: false, kind: 'cancelled', error: this.#closed };
     if (injected > 0) await this.#tearDown(worker, outcome, this.dependencies.slice(0, injected));
     unlisten?.();
-    this.running.delete(ctx);
+    this.running.remove(place);
     this.slots.release();
     recentlyRun.add(label);
     for (const listener of listeners) void guarded(ctx.log, 'a listener', () => listener(worker, outcome));

@@ -1,12 +1,17 @@
 // The only file that reaches past amqplib's public API.
 import type { Duplex } from 'node:stream';
-import type { ChannelModel } from 'amqplib';
+import type { Channel, ChannelModel } from 'amqplib';
 
 interface Internals {
   stream: Duplex;
   frameMax: number;
   unparsed?: { bytes: Buffer };
   recvFrame(): { size?: number; fields: { frame?: Buffer } } | false;
+}
+
+interface ChannelInternals {
+  sendMessage(fields: object, properties: object, content: Buffer): boolean;
+  pushConfirmCallback(callback: (error: unknown) => void): void;
 }
 
 function internals(model: ChannelModel): Internals {
@@ -39,6 +44,22 @@ export function keepHeaderFrames(model: ChannelModel): void {
     if (frame && frame.size !== undefined) frame.fields.frame ??= bytes;
     return frame;
   };
+}
+
+/**
+ * `publish` without its first step, which makes each message's headers the prototype of a new object and so costs V8
+ * a new hidden class every time. Gives false when the channel's buffer is full.
+ */
+export function sendMessage(
+  channel: Channel,
+  fields: object,
+  content: Buffer,
+  confirmed?: (error: unknown) => void,
+): boolean {
+  const inner = channel as unknown as ChannelInternals;
+  const writable = inner.sendMessage(fields, fields, content);
+  if (confirmed) inner.pushConfirmCallback(confirmed);
+  return writable;
 }
 
 /** The frame size that was agreed with the broker. */

@@ -1,7 +1,8 @@
-import type { Channel, ChannelModel, ConfirmChannel, Message } from 'amqplib';
+import type { Channel, ChannelModel, Message } from 'amqplib';
 import { closeQuietly, onClosed } from './channels.js';
+import { sendMessage } from './internals.js';
 import type { Holder, Parcel } from './parcel.js';
-import { publishOptions } from './properties.js';
+import { publishFields } from './properties.js';
 
 export interface LaneListener {
   /** The broker confirmed the parcel, or an unconfirmed lane has written it. */
@@ -32,7 +33,7 @@ export class Lane implements Holder {
 
   send(parcel: Parcel): void {
     parcel.holder = this;
-    if (this.#writable) this.#write(parcel);
+    if (this.#writable && this.#channel) this.#write(this.#channel, parcel);
     else this.#waiting.add(parcel);
   }
 
@@ -72,23 +73,25 @@ export class Lane implements Holder {
   #flush(): void {
     this.#writable = this.#channel !== undefined;
     for (const parcel of this.#waiting) {
-      if (!this.#writable) return;
+      if (!this.#writable || !this.#channel) return;
       this.#waiting.delete(parcel);
-      this.#write(parcel);
+      this.#write(this.#channel, parcel);
     }
   }
 
-  #write(parcel: Parcel): void {
+  #write(channel: Channel, parcel: Parcel): void {
     const { message } = parcel;
-    // A plain channel ignores the callback.
-    const channel = this.#channel as ConfirmChannel;
     const confirmed = (error: unknown): void => {
       if (!error) this.#listener.accepted(parcel);
       else if (this.#channel) this.#listener.failed(parcel, new Error('it answered with a nack'));
     };
     try {
-      const options = publishOptions(message);
-      this.#writable = channel.publish(message.exchange.name, message.routingKey, message.content, options, confirmed);
+      this.#writable = sendMessage(
+        channel,
+        publishFields(message),
+        message.content,
+        this.#confirmed ? confirmed : undefined,
+      );
     } catch (error) {
       queueMicrotask(() => this.#listener.failed(parcel, error as Error));
       return;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../../config/config.js';
 import { BrokerUnavailable, ConfigError, MessageTooLarge } from '../../wire/errors.js';
 import { checkHeaderSize } from '../../wire/header-values.js';
+import type { Roster } from '../roster.js';
 import { type Publication, Unroutable } from '../transport.js';
 import { backOff } from '../waiting.js';
 import { ACCESS_REFUSED, replyCode, replyText } from './channels.js';
@@ -21,7 +22,7 @@ const FAST_LANES = { calls: 'fast calls', events: 'fast events' };
 
 export interface Backlog {
   /** Every parcel that is not over, oldest first. */
-  readonly parcels: ReadonlySet<Parcel>;
+  readonly parcels: Roster<Parcel>;
   returned(id: string): void;
 }
 
@@ -63,7 +64,7 @@ export class Outbound implements Holder {
     session.publishing.on('unblocked', () => {
       log.info('the broker takes messages again');
       this.blocked = false;
-      for (const parcel of backlog.parcels) if (!parcel.holder) this.send(parcel);
+      for (const parcel of backlog.parcels.items()) if (!parcel.holder) this.send(parcel);
     });
   }
 
@@ -198,7 +199,7 @@ export class Outbound implements Holder {
       this.#provenExchanges.clear();
       this.#provenBytes = 0;
     }
-    for (const parcel of [...this.#backlog.parcels]) {
+    for (const parcel of this.#backlog.parcels.items()) {
       if (parcel.holder !== lane || (parcel.written && !parcel.message.durable)) continue;
       if (parcel.written) parcel.strikes++;
       this.send(parcel);

@@ -1,3 +1,4 @@
+import type { Place } from '../roster.js';
 import type { Publication, Published, Sending } from '../transport.js';
 
 /** Where a parcel waits its turn, or its confirm. */
@@ -9,6 +10,8 @@ export interface Holder {
 export class Parcel implements Sending {
   readonly message: Publication;
   written = false;
+  /** In the backlog, unless it was refused. */
+  place: Place<Parcel> | undefined;
   holder: Holder | undefined;
   /** How often its channel was closed under it. */
   strikes = 0;

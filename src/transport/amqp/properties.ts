@@ -1,13 +1,16 @@
-import type { Message as AmqpMessage, MessageProperties, Options } from 'amqplib';
+import type { Message as AmqpMessage, MessageProperties } from 'amqplib';
 import type { Delivery, Publication } from '../transport.js';
 import { fitsShortString, fromFieldTable, toFieldTable } from './field-tables.js';
 
 const TRANSIENT = 1;
 const PERSISTENT = 2;
 
-export function publishOptions(message: Publication): Options.Publish {
+/** The fields of `basic.publish` and the message's properties, in one object. */
+export function publishFields(message: Publication): object {
   const { deadline } = message;
   return {
+    exchange: message.exchange.name,
+    routingKey: message.routingKey,
     contentType: message.contentType,
     contentEncoding: message.contentEncoding,
     headers: toFieldTable(message.headers),
@@ -15,8 +18,8 @@ export function publishOptions(message: Publication): Options.Publish {
     correlationId: message.correlationId,
     replyTo: message.replyTo,
     messageId: message.messageId,
-    mandatory: message.mandatory,
-    expiration: deadline === undefined ? undefined : Math.max(1, Math.ceil(deadline - performance.now())),
+    mandatory: message.mandatory ?? false,
+    expiration: deadline === undefined ? undefined : String(Math.max(1, Math.ceil(deadline - performance.now()))),
   };
 }
 

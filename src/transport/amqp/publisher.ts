@@ -1,5 +1,6 @@
 import type { Logger } from '../../config/config.js';
 import { BrokerUnavailable, Closed } from '../../wire/errors.js';
+import { Roster } from '../roster.js';
 import { type Publication, type Published, type Sending, Unroutable } from '../transport.js';
 import { settlesWithin } from '../waiting.js';
 import type { Link, Session } from './link.js';
@@ -16,10 +17,9 @@ function returnId(message: Publication): string | undefined {
 
 /** Holds each message until the broker has it, and sends the unconfirmed ones again on each new session. */
 export class Publisher implements Backlog {
-  readonly parcels = new Set<Parcel>();
+  readonly parcels = new Roster<Parcel>();
   readonly #link: Link;
   readonly #log: Logger;
-  readonly #mandatory = new Map<string, Parcel>();
   #outbound: Outbound | undefined;
   #bytes = 0;
   #closed = false;
@@ -42,17 +42,16 @@ export class Publisher implements Backlog {
       queueMicrotask(() => parcel.finish(refusal));
       return parcel;
     }
-    this.parcels.add(parcel);
+    parcel.place = this.parcels.add(parcel);
     this.#bytes += message.content.length;
-    const id = returnId(message);
-    if (id !== undefined) this.#mandatory.set(id, parcel);
     if (this.#outbound) this.#outbound.send(parcel);
     else this.#link.start();
     return parcel;
   }
 
   returned(id: string): void {
-    const parcel = this.#mandatory.get(id);
+    // The broker returns messages in the order of sending, so this one is near the front.
+    const parcel = this.parcels.find(({ message }) => returnId(message) === id);
     if (parcel?.message.durable) parcel.returned = true;
     else parcel?.finish(new Unroutable());
   }
@@ -61,7 +60,8 @@ export class Publisher implements Backlog {
   async close(): Promise<void> {
     this.#closed = true;
     if (this.#outbound?.flowing) await settlesWithin(this.#flush(this.#outbound), FLUSH_MS);
-    for (const parcel of this.parcels) parcel.finish(new Closed('Closed before the broker confirmed the message.'));
+    for (const parcel of this.parcels.items())
+      parcel.finish(new Closed('Closed before the broker confirmed the message.'));
   }
 
   async #flush(outbound: Outbound): Promise<void> {
@@ -82,10 +82,9 @@ export class Publisher implements Backlog {
   }
 
   readonly #release = (parcel: Parcel): void => {
-    if (!this.parcels.delete(parcel)) return;
+    if (!parcel.place) return;
+    this.parcels.remove(parcel.place);
     this.#bytes -= parcel.message.content.length;
-    const id = returnId(parcel.message);
-    if (id !== undefined) this.#mandatory.delete(id);
     if (this.parcels.size === 0) this.#onEmpty?.();
   };
 
@@ -95,7 +94,7 @@ export class Publisher implements Backlog {
     session.ended.addEventListener('abort', () => {
       this.#outbound = undefined;
     });
-    for (const parcel of this.parcels) {
+    for (const parcel of this.parcels.items()) {
       // A transient message is sent once at most.
       if (parcel.message.durable || !parcel.written) outbound.send(parcel);
       else if (!parcel.message.mandatory) parcel.finish();
