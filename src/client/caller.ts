@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { ResolvedConfig } from '../config/config.js';
 import { type Delivery, type Publication, type Sending, type Transport, Unroutable } from '../transport/transport.js';
 import { after, onAbort } from '../transport/waiting.js';
@@ -9,6 +8,7 @@ import type { Headers } from '../wire/header-values.js';
 import { deserializeError, type ErrorClass } from '../wire/remote-error.js';
 import { readReply } from '../wire/rpc-bodies.js';
 import { type Exchange, rpcExchange } from '../wire/topology.js';
+import { CallTable } from './call-table.js';
 import { ReplyQueue } from './reply-queue.js';
 import { RequestBatcher } from './request-batcher.js';
 
@@ -45,7 +45,7 @@ export class Caller {
   readonly #codec: Codec;
   readonly #config: ResolvedConfig;
   readonly #exchange: Exchange;
-  readonly #pending = new Map<string, Pending>();
+  readonly #pending = new CallTable<Pending>();
   readonly #batchers = new Map<string, RequestBatcher>();
   readonly #local = new Map<string, (request: Delivery) => void>();
 
@@ -65,8 +65,8 @@ export class Caller {
       const { signal, timeoutMs } = request;
       signal?.throwIfAborted();
       const deadline = timeoutMs === Number.POSITIVE_INFINITY ? undefined : performance.now() + timeoutMs;
-      const call: Pending = {
-        id: randomUUID(),
+      const call: Pending = this.#pending.add((id) => ({
+        id,
         request,
         resolve,
         reject,
@@ -75,11 +75,10 @@ export class Caller {
         sending: undefined,
         arrived: false,
         onArrival: undefined,
-      };
-      this.#pending.set(call.id, call);
+      }));
       if (this.replies.isOpen) return this.#send(call, deadline);
       this.replies.open().then(
-        () => this.#pending.has(call.id) && this.#send(call, deadline),
+        () => this.#pending.get(call.id) && this.#send(call, deadline),
         (error: unknown) => this.#fail(call, error),
       );
     });
@@ -99,7 +98,7 @@ export class Caller {
    */
   async bypassBroker(service: string, receive: (request: Delivery) => void): Promise<void> {
     this.#local.set(service, receive);
-    const queued = [...this.#pending.values()].filter((call) => call.request.service === service && !call.arrived);
+    const queued = this.#pending.all().filter((call) => call.request.service === service && !call.arrived);
     await Promise.all(
       queued.map(
         (call) =>
@@ -111,7 +110,7 @@ export class Caller {
   }
 
   close(): void {
-    for (const call of this.#pending.values()) {
+    for (const call of this.#pending.all()) {
       this.#fail(call, new Closed(`Closed while waiting for ${nameOf(call)}. The method may still run.`));
     }
   }
@@ -171,7 +170,7 @@ export class Caller {
   }
 
   #repliesLost(): void {
-    for (const call of this.#pending.values()) {
+    for (const call of this.#pending.all()) {
       if (!call.sending?.written) continue;
       this.#fail(
         call,
@@ -186,7 +185,7 @@ export class Caller {
   }
 
   #end(call: Pending): void {
-    this.#pending.delete(call.id);
+    this.#pending.delete(call);
     clearTimeout(call.timer);
     call.unlisten?.();
     call.sending?.withdraw();

@@ -11,7 +11,9 @@ const RECHECK_MISSING_MS = 10_000;
 
 interface Batch {
   sending: Sending;
-  requests: Set<Request>;
+  requests: readonly Request[];
+  /** How many of them are still its own. */
+  left: number;
 }
 
 /** A request from the tick in which it is made until it is withdrawn, which is when its call ends. */
@@ -116,7 +118,7 @@ export class RequestBatcher {
       deadline,
     };
     const sending = this.#transport.publish(message, (error) => error && this.#unpack(batch));
-    const batch: Batch = { sending, requests: new Set(requests) };
+    const batch: Batch = { sending, requests, left: requests.length };
     for (const request of requests) request.batch = batch;
     this.#unanswered.add(batch);
   }
@@ -128,6 +130,7 @@ export class RequestBatcher {
   /** Sends what is unanswered of a batch again, one request at a time. */
   #unpack(batch: Batch): void {
     for (const request of batch.requests) {
+      if (request.batch !== batch) continue;
       request.writtenBefore = batch.sending.written;
       this.#leave(request);
       if ((request.message.deadline ?? Number.POSITIVE_INFINITY) > performance.now()) this.#sendSingly(request);
@@ -137,7 +140,7 @@ export class RequestBatcher {
   readonly #leave = (request: Request): void => {
     const { batch } = request;
     request.batch = undefined;
-    if (!batch?.requests.delete(request) || batch.requests.size > 0) return;
+    if (!batch || --batch.left > 0) return;
     batch.sending.withdraw();
     this.#unanswered.delete(batch);
   };

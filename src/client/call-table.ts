@@ -1,0 +1,41 @@
+import { randomBytes } from 'node:crypto';
+
+/**
+ * Waiting calls by correlation id. An id ends with its call's position in the table, so a reply finds its call with no
+ * hashing, and the table makes none of the garbage that a `Map` does (see `Roster`).
+ */
+export class CallTable<Call extends { readonly id: string }> {
+  /** With the serial number, makes an id unique among all clients, so that handlers can tell a repeat by it. */
+  readonly #prefix = randomBytes(9).toString('base64url');
+  readonly #calls: (Call | undefined)[] = [];
+  readonly #free: number[] = [];
+  #serial = 0;
+
+  add(create: (id: string) => Call): Call {
+    const position = this.#free.pop() ?? this.#calls.length;
+    const call = create(`${this.#prefix}${++this.#serial}.${position}`);
+    this.#calls[position] = call;
+    return call;
+  }
+
+  get(id: string): Call | undefined {
+    const call = this.#calls[positionIn(id)];
+    return call?.id === id ? call : undefined;
+  }
+
+  /** Deleting twice is harmless. */
+  delete(call: Call): void {
+    const position = positionIn(call.id);
+    if (this.#calls[position] !== call) return;
+    this.#calls[position] = undefined;
+    this.#free.push(position);
+  }
+
+  all(): Call[] {
+    return this.#calls.filter((call) => call !== undefined);
+  }
+}
+
+function positionIn(id: string): number {
+  return Number(id.slice(id.lastIndexOf('.') + 1));
+}
