@@ -78,6 +78,9 @@ export interface Subscription {
  */
 export type BrokerState = 'unused' | 'connected' | 'blocked' | 'disconnected';
 
+/** Sees one message of a queue, and says what becomes of it. `stop` keeps it, and ends the visit. */
+export type Visit = (message: Message) => Promise<'keep' | 'remove' | 'stop'>;
+
 /** A broker. It connects when first used, and recovers by itself until it is closed. */
 export interface Transport {
   state(): BrokerState;
@@ -88,7 +91,7 @@ export interface Transport {
   /** `undefined` when there is no such queue. */
   inspect(queue: string): Promise<{ messages: number; consumers: number } | undefined>;
   /** Shows `visit` each message that is in the queue now, and removes those for which it says so. */
-  browse(queue: string, visit: (message: Message) => Promise<'keep' | 'remove' | 'stop'>): Promise<void>;
+  browse(queue: string, visit: Visit): Promise<void>;
   /** Empties a queue, and gives the number of messages that it held. */
   purge(queue: string): Promise<number>;
   /** Sends what it can, requeues what is unsettled and leaves nothing running. It ends within seconds. */

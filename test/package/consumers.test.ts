@@ -23,7 +23,7 @@ const nodePackage = `node-${process.platform === 'darwin' && process.arch === 'a
 beforeAll(async () => {
   const source = join(scratch.path, 'source');
   const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  for (const path of [...manifest.files, 'README.md', 'LICENSE'])
+  for (const path of [...manifest.files.map((pattern) => pattern.split('/')[0]), 'README.md', 'LICENSE'])
     cpSync(join(root, path), join(source, path), { recursive: true });
   // The build is there already.
   writeFileSync(join(source, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));

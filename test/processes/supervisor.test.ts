@@ -116,7 +116,7 @@ test('its processes drain and end when the supervisor is killed', async () => {
   call.release();
   expect(await call.answer).toBe('released');
   await expect.poll(() => [0, 1].map(group.pidOf).filter(isRunning)).toEqual([]);
-  expect(group.whoLogged('stopped')).toEqual([0, 1]);
+  await expect.poll(() => group.whoLogged('stopped')).toEqual([0, 1]);
 });
 
 test('its processes end with a supervisor that exits at a second signal', async () => {

@@ -12,7 +12,13 @@ interface TypesFlags extends OutputFlags {
 
 /** Adds `maitake types from-python` and `maitake types to-python`. */
 export function addTypes(program: Command): void {
-  const types = program.command('types').description('write types for calls between TypeScript and Python');
+  const types = program
+    .command('types')
+    .description('write types for calls between TypeScript and Python')
+    .addHelpText(
+      'after',
+      examples('types from-python billing/ -o billing.ts', 'types to-python shop.ts -o shop_types.py'),
+    );
   const subcommand = (name: string): Command =>
     addOutputFlags(types.command(name)).addOption(
       new Option('--json-types <kind>', 'how dates and bytes travel; plain is for kombu before 5.3')

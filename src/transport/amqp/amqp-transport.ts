@@ -5,23 +5,21 @@ import type { Queue } from '../../wire/topology.js';
 import type {
   BrokerState,
   Consumer,
-  Message,
   Publication,
   Published,
   Sending,
   Subscription,
   Transport,
+  Visit,
 } from '../transport.js';
 import { settlesWithin } from '../waiting.js';
-import { closeQuietly, onClosed, replyCode, replyText } from './channels.js';
+import { browse } from './browse.js';
+import { replyCode, replyText } from './channels.js';
 import { Link, type Session } from './link.js';
-import { toDelivery } from './properties.js';
 import { Publisher } from './publisher.js';
 import { AmqpSubscription } from './subscription.js';
 
 const UNSUBSCRIBE_MS = 1500;
-
-function nothing(): void {}
 
 /** RabbitMQ. */
 export class AmqpTransport implements Transport {
@@ -68,23 +66,8 @@ export class AmqpTransport implements Transport {
     return this.#withSession(({ declarer }) => declarer.inspect(queue));
   }
 
-  browse(queue: string, visit: (message: Message) => Promise<'keep' | 'remove' | 'stop'>): Promise<void> {
-    return this.#withSession(async ({ consuming }) => {
-      const channel = await consuming.createChannel();
-      onClosed(channel, nothing);
-      try {
-        // Counting first keeps a message that fails again from being visited twice.
-        for (let left = (await channel.checkQueue(queue)).messageCount; left > 0; left--) {
-          const message = await channel.get(queue);
-          const verdict = message ? await visit(toDelivery(message, nothing, nothing)) : 'stop';
-          if (verdict === 'stop') break;
-          if (message && verdict === 'remove') channel.ack(message);
-        }
-      } finally {
-        // Kept messages stay unacknowledged until now, and return to the queue.
-        await closeQuietly(channel);
-      }
-    });
+  browse(queue: string, visit: Visit): Promise<void> {
+    return this.#withSession((session) => browse(session, queue, visit));
   }
 
   purge(queue: string): Promise<number> {

@@ -3,13 +3,13 @@ import type { Queue } from '../../wire/topology.js';
 import {
   type BrokerState,
   type Consumer,
-  type Message,
   type Publication,
   type Published,
   type Sending,
   type Subscription,
   type Transport,
   Unroutable,
+  type Visit,
 } from '../transport.js';
 import { MemoryBroker } from './memory-broker.js';
 import { type Attached, type MemoryQueue, type Stored, toDelivery } from './memory-queue.js';
@@ -63,7 +63,7 @@ export class MemoryTransport implements Transport {
     return queue && { messages: queue.size, consumers: queue.consumers.length };
   }
 
-  async browse(name: string, visit: (message: Message) => Promise<'keep' | 'remove' | 'stop'>): Promise<void> {
+  async browse(name: string, visit: Visit): Promise<void> {
     const queue = this.#open().queues.get(name);
     if (!queue) return;
     const held = new Set<Stored>();

@@ -1,0 +1,38 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Visit } from '../transport.js';
+import { closeQuietly, onClosed } from './channels.js';
+import type { Session } from './link.js';
+import { toDelivery } from './properties.js';
+
+const REQUEUE_CHECKS = 100;
+const REQUEUE_CHECK_MS = 20;
+
+function nothing(): void {}
+
+/** Shows `visit` each message that is in a queue now. */
+export async function browse({ consuming, declarer }: Session, queue: string, visit: Visit): Promise<void> {
+  let held = 0;
+  let unseen = 0;
+  const channel = await consuming.createChannel();
+  onClosed(channel, nothing);
+  try {
+    // Counting first keeps a message that fails again from being visited twice.
+    for (unseen = (await channel.checkQueue(queue)).messageCount; unseen > 0; ) {
+      const message = await channel.get(queue);
+      if (!message) break;
+      unseen--;
+      const verdict = await visit(toDelivery(message, nothing, nothing));
+      if (verdict === 'remove') channel.ack(message);
+      else held++;
+      if (verdict === 'stop') break;
+    }
+  } finally {
+    // Kept messages stay unacknowledged until now, and return to the queue.
+    await closeQuietly(channel);
+  }
+  // A quorum queue takes them back a moment later. Until then the next reader would find it short.
+  for (let tries = 0; held > 0 && tries < REQUEUE_CHECKS; tries++) {
+    if (((await declarer.inspect(queue))?.messages ?? 0) >= held + unseen) break;
+    await sleep(REQUEUE_CHECK_MS);
+  }
+}
