@@ -33,7 +33,8 @@ function workloadSection(results: Results, id: WorkloadId): string {
       `${figure(Math.min(...values))}–${figure(Math.max(...values))}`,
       p99 === undefined ? '' : figure(p99),
       base === undefined ? '' : `${figure(isRate(workload) ? middle / base : base / middle)}×`,
-      id === 'fibonacci' ? '' : cpuOf(samples),
+      // Nameko's sample has another mix of small and large inputs.
+      id === 'fibonacci' && contender === 'nameko' ? '' : cpuOf(samples),
       id === 'events' ? eventGuarantees : guarantees,
     ];
   });
