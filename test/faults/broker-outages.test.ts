@@ -33,6 +33,7 @@ describe.each(callModes)('calls made %s', (_, mode) => {
     await client.dispatch(stage.event, 'delayed');
     // RabbitMQ 3.10 loses a quorum queue that it is killed just after creating, so let one delay pass first.
     await stage.untilLogged(/will be tried again/, 2);
+    await node.saveDeclarations();
 
     let [next, loading] = [0, true];
     const keepUp = async (step) => {

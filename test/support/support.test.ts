@@ -16,6 +16,7 @@ test('a node keeps its port and its confirmed messages through kill -9', async (
   before.sendToQueue('kept', Buffer.from('hello'), { persistent: true });
   await before.waitForConfirms();
 
+  await node.saveDeclarations();
   await node.kill();
   await expect(connect(node.uri)).rejects.toThrow('ECONNREFUSED');
   await node.start();

@@ -31,6 +31,8 @@ export interface RabbitNode {
   start(): Promise<void>;
   /** Shuts it down in good order, and keeps its data. */
   stop(): Promise<void>;
+  /** Writes its list of queues to disk. By itself it does so only every few seconds, and `kill` loses the newest. */
+  saveDeclarations(): Promise<void>;
   /** `kill -9`; keeps its data. */
   kill(): Promise<void>;
   /** `stop`, if it runs, then `start`. */
@@ -107,6 +109,7 @@ export async function createNode(site: Site, name: string, options: NodeOptions)
     ctl: (...args) => outputOf(ctlPath, args),
     start,
     stop,
+    saveDeclarations: async () => void (await outputOf(ctlPath, ['eval', 'mnesia:sync_log().'])),
     kill,
     restart: () => stop().then(start),
     close: kill,
