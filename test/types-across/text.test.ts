@@ -67,7 +67,8 @@ test('in Python', async () => {
       required: Object.keys(properties),
     };
     const params = fields.map((field) => ({ ...field, schema }));
-    return { name: `case${index} ${value}`, entrypoints: [{ type: 'Rpc', name, description: doc, params, returns }] };
+    // The x keeps "case1 2" and "case12" apart, so that no class needs a number after its name.
+    return { name: `case${index}x ${value}`, entrypoints: [{ type: 'Rpc', name, description: doc, params, returns }] };
   });
   const cwd = folderWith({ 'stubs.py': pythonFile(services, 'tagged').text });
   const read = JSON.parse(await outputOf(await mypyPython(), ['-W', 'error', '-c', READ_BACK], { cwd }));
