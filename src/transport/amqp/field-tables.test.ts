@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { headerValues } from '../../../test/support/header-values.js';
+import { MalformedRequest } from '../../wire/errors.js';
 import { headerBytes, toHeaderValue } from '../../wire/header-values.js';
 import { fromFieldTable, toFieldTable } from './field-tables.js';
 
@@ -75,4 +76,13 @@ test('names a header that is too deep, or that it could only round', () => {
   });
   const { headers, unreadable } = fromFieldTable({ user_id: 2 ** 60 }, undefined);
   expect([headers, unreadable.message]).toEqual([{}, expect.stringContaining('"user_id"')]);
+});
+
+test('hands on no rounded value from a table with a wrong length in it', () => {
+  const frame = frameOf(toFieldTable({ list: [1.529738277723701e-308], big: 2n ** 60n }));
+  frame[frame.indexOf('listA') + 8] = 2;
+  expect(read(frame)).toEqual({
+    headers: { list: [1.529738277723701e-308] },
+    unreadable: expect.any(MalformedRequest),
+  });
 });

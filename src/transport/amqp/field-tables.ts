@@ -88,17 +88,23 @@ function fromField(value: unknown, depth: number, found: Findings): unknown {
 export function fromFieldTable(table: Headers, frame: Buffer | undefined): { headers: Headers; unreadable?: Error } {
   const headers: Headers = {};
   let unreadable: Error | undefined;
-  let inexact = false;
+  const inexact: string[] = [];
   for (const key of Object.keys(table)) {
     if (isSecretHeader(key)) continue;
     const found: Findings = { rounded: false };
     const value = fromField(table[key], 0, found);
     if (found.rounded && !frame) found.fault = 'holds an integer beyond 2^53, which this amqplib cannot read exactly';
     if (!fitsShortString(key)) found.fault = KEY_FAULT;
-    if (found.rounded || found.garbled) inexact = true;
+    if (found.rounded || found.garbled) inexact.push(key);
     if (found.fault) unreadable = new MalformedRequest(`The header ${JSON.stringify(key)} ${found.fault}.`);
     else setField(headers, key, value);
   }
-  if (inexact && frame) restoreExactValues(headers, frame);
+  try {
+    if (inexact.length > 0 && frame) restoreExactValues(headers, frame);
+  } catch {
+    // amqplib reads on past a list whose length is wrong.
+    for (const key of inexact) delete headers[key];
+    unreadable = new MalformedRequest(`The header ${JSON.stringify(inexact[0])} cannot be read: its table is damaged.`);
+  }
   return { headers, unreadable };
 }
