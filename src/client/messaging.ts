@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { ResolvedConfig } from '../config/config.js';
+import { MAX_TIMEOUT_MS } from '../config/rules.js';
 import { openTransport } from '../transport/open.js';
 import type { Publication, Transport } from '../transport/transport.js';
 import { after, onAbort } from '../transport/waiting.js';
@@ -29,7 +30,6 @@ import { checkRetryPolicy, type RetryPolicy, retryDelay } from './retry.js';
 /** The name that Nameko gives a caller that is not a service. */
 export const STANDALONE = 'standalone_rpc_proxy';
 
-const MAX_TIMER_MS = 2 ** 31 - 1;
 const NO_OPTIONS: CallOptions = {};
 
 /** The worker on whose behalf a message is sent. */
@@ -189,11 +189,11 @@ export class Messaging {
   #timeout({ timeoutMs = this.#config.timeoutMs }: DispatchOptions): number {
     if (
       timeoutMs === Number.POSITIVE_INFINITY ||
-      (typeof timeoutMs === 'number' && timeoutMs > 0 && timeoutMs <= MAX_TIMER_MS)
+      (typeof timeoutMs === 'number' && timeoutMs > 0 && timeoutMs <= MAX_TIMEOUT_MS)
     ) {
       return timeoutMs;
     }
-    throw new ConfigError(`timeoutMs must be above 0 and at most ${MAX_TIMER_MS}, or Infinity, but is ${timeoutMs}.`);
+    throw new ConfigError(`timeoutMs must be above 0 and at most ${MAX_TIMEOUT_MS}, or Infinity, but is ${timeoutMs}.`);
   }
 
   #refuseIfClosed(): void {

@@ -13,7 +13,7 @@ export interface Rule {
 }
 
 // setTimeout fires at once when given more.
-const MAX_TIMEOUT_MS = 2 ** 31 - 1;
+export const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** Whether a value is an object with keys, and not a list. */
 export function isRecord(value: unknown): value is Record<string, unknown> {

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { MessageTooLarge, UnserializableValueError } from './errors.js';
-import { MAX_NAME_BYTES } from './names.js';
+import { fitsShortString, MAX_NAME_BYTES } from './names.js';
 import { isRecord, setField } from './record.js';
 
 /** Headers as plain values: text, numbers, bigints, booleans, null, dates, bytes, lists and records. */
@@ -55,7 +55,7 @@ function toHeaderTable(record: Record<string, unknown>, path: string, depth: num
 }
 
 export function checkHeaderKey(key: string): void {
-  if (key.length * 3 > MAX_NAME_BYTES && Buffer.byteLength(key) > MAX_NAME_BYTES) {
+  if (!fitsShortString(key)) {
     refuse(`${key.slice(0, 60)}…`, `has a key of more than ${MAX_NAME_BYTES} bytes`);
   }
 }

@@ -6,10 +6,15 @@ export const MAX_NAME_BYTES = 255;
 // The longest name built from a service's is its reply queue's, which adds 47 bytes.
 const MAX_SERVICE_BYTES = 200;
 
+/** Whether text can be written as a name, a key or a property. */
+export function fitsShortString(text: string, maxBytes: number = MAX_NAME_BYTES): boolean {
+  // No character takes more than 3 bytes for each of its UTF-16 units, so most names need no counting.
+  return text.length * 3 <= maxBytes || Buffer.byteLength(text) <= maxBytes;
+}
+
 function check(what: string, name: unknown, forbidden: RegExp | undefined, maxBytes: number): void {
   if (typeof name !== 'string' || name === '') throw new ConfigError(`${what} must be text that is not empty.`);
-  // No character takes more than 3 bytes for each of its UTF-16 units, so most names need no counting.
-  if (name.length * 3 > maxBytes && Buffer.byteLength(name) > maxBytes) {
+  if (!fitsShortString(name, maxBytes)) {
     throw new ConfigError(
       `${what} may have at most ${maxBytes} bytes, but ${JSON.stringify(name.slice(0, 60))}… has ${Buffer.byteLength(name)}.`,
     );

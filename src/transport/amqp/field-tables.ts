@@ -3,14 +3,9 @@ import { types } from 'node:util';
 import { isSecretHeader } from '../../wire/context-data.js';
 import { MalformedRequest } from '../../wire/errors.js';
 import { type Headers, MAX_HEADER_DEPTH } from '../../wire/header-values.js';
-import { MAX_NAME_BYTES } from '../../wire/names.js';
+import { fitsShortString } from '../../wire/names.js';
 import { isRecord, setField } from '../../wire/record.js';
 import { restoreExactValues } from './exact-values.js';
-
-/** Whether text can be written as a key or a property. Bytes that are not UTF-8 grow threefold as they are read. */
-export function fitsShortString(text: string): boolean {
-  return text.length * 3 <= MAX_NAME_BYTES || Buffer.byteLength(text) <= MAX_NAME_BYTES;
-}
 
 function mapFields(table: Headers, convert: (value: unknown) => unknown): Headers {
   const converted: Headers = {};
@@ -59,6 +54,7 @@ interface Findings {
   fault?: string;
 }
 
+// Bytes that are not UTF-8 grow threefold as they are read, so such a key may no longer fit.
 const KEY_FAULT = 'has a key that is not UTF-8';
 
 function fromField(value: unknown, depth: number, found: Findings): unknown {
@@ -75,7 +71,7 @@ function fromField(value: unknown, depth: number, found: Findings): unknown {
   // amqplib wraps a table that has a `!` key of its own, so any `!` here is its mark.
   const marked = (Object.hasOwn(value, '!') ? value : { '!': 'table', value }) as Marked;
   if (marked['!'] === 'table') {
-    if (!Object.keys(marked.value).every(fitsShortString)) found.fault = KEY_FAULT;
+    if (!Object.keys(marked.value).every((key) => fitsShortString(key))) found.fault = KEY_FAULT;
     return mapFields(marked.value, inner);
   }
   if (marked['!'] === 'decimal') return decimalText(marked.value);

@@ -1,6 +1,7 @@
 import type { Message as AmqpMessage, MessageProperties } from 'amqplib';
+import { fitsShortString } from '../../wire/names.js';
 import type { Delivery, Publication } from '../transport.js';
-import { fitsShortString, fromFieldTable, toFieldTable } from './field-tables.js';
+import { fromFieldTable, toFieldTable } from './field-tables.js';
 
 const TRANSIENT = 1;
 const PERSISTENT = 2;
