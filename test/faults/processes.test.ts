@@ -7,12 +7,7 @@ import { startProcess } from '../support/process.js';
 import { callModes, range, scene } from './scene.js';
 
 const startFixture = (file, name, config) =>
-  startProcess(process.execPath, [
-    '--expose-gc',
-    join(import.meta.dirname, 'fixtures', file),
-    name,
-    JSON.stringify(config),
-  ]);
+  startProcess(process.execPath, [join(import.meta.dirname, 'fixtures', file), name, JSON.stringify(config)]);
 
 let vhost: Vhost;
 beforeAll(async () => {
@@ -44,19 +39,24 @@ describe.each(callModes)('calls made %s', (_, mode) => {
     await eventually(() => expect(handledBy(victim, heir).size).toBe(300));
   });
 
-  test('bursts of 10,000 use few connections and channels, leave no memory behind, and let the process end', async ({
+  test('bursts of 10,000 use few connections and channels, leave no objects behind, and let the process end', async ({
     onTestFinished,
   }) => {
     const child = startFixture('burst.mjs', uniqueName('burst'), { amqpUri: vhost.uri, timeoutMs: 200_000, ...mode });
     onTestFinished(async () => void (await child.kill()));
-    const { before, after } = JSON.parse((await child.waitFor(/^\{"before".*\}$/m, { timeoutMs: 200_000 }))[0]);
+    await child.waitFor(/^done$/m, { timeoutMs: 200_000 });
 
     const connections = JSON.parse(await vhost.ctl('list_connections', 'vhost', 'channels', '--formatter', 'json'));
     const channels = connections.filter((one) => one.vhost === vhost.name).map((one) => one.channels);
     expect(channels).toHaveLength(4);
     expect(Math.max(...channels)).toBeLessThanOrEqual(5);
-    // Keeping even 100 bytes for each of the 25,000 messages would exceed this.
-    expect(after - before).toBeLessThan(2_000_000);
+    // The last calls stay reachable for a moment after they end. One object kept for each call of any burst is 5,000.
+    let asked = 0;
+    await eventually(async () => {
+      child.stdin.write(`${++asked}\n`);
+      const [, left] = await child.waitFor(new RegExp(`^count ${asked}: (-?\\d+)\\.$`, 'm'));
+      expect(Number(left)).toBeLessThan(1000);
+    });
     child.stdin.end();
     expect(await child.exited).toMatchObject({ code: 0 });
   }, 240_000);
