@@ -22,7 +22,7 @@ function asText(copy: unknown): string {
 }
 
 function callArgs({ input, entrypoint }: Worker): unknown {
-  const { request } = input;
+  const { request, remoteAddress } = input;
   if (!(request instanceof Request)) return input;
   const checked = redactPaths(snapshot({ params: input.params, body: input.body }), entrypoint.sensitiveArguments);
   const { params, body } = isObject(checked) ? checked : {};
@@ -35,7 +35,11 @@ function callArgs({ input, entrypoint }: Worker): unknown {
       method: request.method,
       data: body === undefined ? {} : asText(body),
       headers: redactCredentials(headers),
-      env: { server_name: url.hostname, server_port: url.port || (url.protocol === 'https:' ? '443' : '80') },
+      env: {
+        ...(typeof remoteAddress === 'string' && { remote_addr: remoteAddress }),
+        server_name: url.hostname,
+        server_port: url.port || (url.protocol === 'https:' ? '443' : '80'),
+      },
     },
   };
 }

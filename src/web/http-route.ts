@@ -14,6 +14,7 @@ export interface Parts {
   query?: unknown;
   body?: unknown;
   request?: Request;
+  remoteAddress?: string;
 }
 
 const JSON_TYPE = /^application\/(?:[\w.+-]+\+)?json\s*(?:;|$)/i;
@@ -53,6 +54,7 @@ export async function answerRequest(
 /** Reads the whole body first, so that a slow client holds no worker. */
 async function readParts(c: HonoContext<WebEnv>, takesJson: boolean): Promise<Parts> {
   const { raw } = c.req;
+  const { remoteAddress } = c.env.incoming.socket;
   const bytes = raw.body ? new Uint8Array(await c.req.arrayBuffer()) : undefined;
   const query = Object.entries(c.req.queries()).map(([name, all]) => [name, all.length === 1 ? all[0] : all]);
   const request = bytes
@@ -65,6 +67,7 @@ async function readParts(c: HonoContext<WebEnv>, takesJson: boolean): Promise<Pa
     query: Object.fromEntries(query),
     body: takesJson && bytes?.length ? parseBody(bytes, raw.headers) : undefined,
     request,
+    remoteAddress,
   };
 }
 

@@ -22,7 +22,7 @@ const update = http({
   params: { id: z.coerce.number().int() },
   query: { tag: z.array(z.string().min(1)).default([]), limit: z.coerce.number().default(10) },
   body: z.object({ sku: z.string() }),
-  handler: async ({ request, ...parts }) => ({ ...parts, raw: await request.text() }),
+  handler: async ({ request, remoteAddress: _, ...parts }) => ({ ...parts, raw: await request.text() }),
 });
 
 test('gives a handler the parts as their schemas make them, and the raw body too', async () => {
@@ -32,6 +32,12 @@ test('gives a handler the parts as their schemas make them, and the raw body too
     { params: { shop: '茸 a', id: 7 }, query: { tag: ['a'], limit: 10 }, body: { sku: 'a1' }, raw: '{"sku":"a1"}' },
   ]);
   expect((await ask('/shops/s/orders/7?tag=a&tag=b', json({ sku: '' }, 'PATCH')))[1].query.tag).toEqual(['a', 'b']);
+});
+
+test("gives a handler the connection's address, whatever the headers claim", async () => {
+  const { ask } = await serve({ who: get('/', ({ remoteAddress }) => ({ remoteAddress })) });
+  const headers = { 'x-forwarded-for': '203.0.113.7' };
+  expect(await ask('/', { headers })).toEqual([200, { remoteAddress: '127.0.0.1' }]);
 });
 
 test.each([

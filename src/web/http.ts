@@ -45,6 +45,8 @@ export interface HttpInput<PathValues = None, Query = None, Body = undefined> {
   body: Body;
   /** The request, whose body can still be read. */
   request: Request;
+  /** The IP address at the other end of the connection, which may be a proxy's. Undefined if there is no connection. */
+  remoteAddress: string | undefined;
 }
 
 /** What `runner.spawn` and the test kit take for a route. Without `request`, an empty one is made. */
@@ -121,10 +123,10 @@ export function http<
     type: 'HttpRequestHandler',
     options,
     // The schemas, which the checker runs untyped, make the handler's types true.
-    async parse({ request, ...parts } = {}, name) {
+    async parse({ request, remoteAddress, ...parts } = {}, name) {
       const checked = (await checker.parse(parts as never, name)) as Parts;
       request ??= new Request(`http://localhost${path}`, { method: methods[0] });
-      return { params: checked.params, query: checked.query, body: checked.body, request } as never;
+      return { params: checked.params, query: checked.query, body: checked.body, request, remoteAddress } as never;
     },
     start(host, spawn) {
       const server = Server.of(host);

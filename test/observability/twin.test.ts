@@ -130,9 +130,8 @@ test.each(TRACED.filter((name) => name !== 'order'))("the records of %s are name
   expect(comparable('node.json', name)).toEqual(comparable('python.json', name));
 });
 
-test("the records of an HTTP request are nameko-tracer's, but for the client's address and a bytes literal", () => {
+test("the records of an HTTP request are nameko-tracer's, but for a bytes literal", () => {
   const python = comparable('python.json', 'order');
-  for (const record of python) delete record.call_args.request.env.remote_addr;
   python[1].response.data = python[1].response.data.replace(/^b'(.*)'$/, '$1');
   expect(comparable('node.json', 'order')).toEqual(python);
 });
