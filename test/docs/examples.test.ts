@@ -1,34 +1,11 @@
-import { chmodSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
-import { cliPath } from '../support/cli.js';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
 import { root } from '../support/paths.js';
 import { runProcess } from '../support/process.js';
 import { commandsOf, pages } from './pages.js';
+import { project, save } from './project.js';
 
 const bin = (name) => join(root, 'node_modules', '.bin', name);
-
-/** A project that has installed this checkout. It lies inside it, so that zod and the like are found. */
-function project() {
-  mkdirSync(join(root, '.cache'), { recursive: true });
-  const folder = mkdtempSync(join(root, '.cache', 'docs-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  mkdirSync(join(folder, 'node_modules', '.bin'), { recursive: true });
-  symlinkSync(root, join(folder, 'node_modules', 'maitake'));
-  symlinkSync(cliPath, join(folder, 'node_modules', '.bin', 'maitake'));
-  chmodSync(cliPath, 0o755);
-  writeFileSync(join(folder, 'package.json'), '{"type": "module"}');
-  const compilerOptions = {
-    strict: true,
-    module: 'nodenext',
-    target: 'es2023',
-    types: ['node'],
-    skipLibCheck: true,
-    noEmit: true,
-  };
-  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
-  return folder;
-}
 
 const pattern = (line) =>
   new RegExp(
@@ -47,10 +24,7 @@ test.each(withExamples)('the examples of $path compile, run and print what is sh
   const cwd = project();
   const options = { cwd, env: { AMQP_URI: 'memory://', NO_COLOR: '1' }, input: '' };
   for (const { language, code, file } of blocks) {
-    if (file) {
-      mkdirSync(dirname(join(cwd, file)), { recursive: true });
-      writeFileSync(join(cwd, file), code);
-    }
+    save(cwd, { file, code });
     if (language === 'ts') expect(await runProcess(bin('jiti'), [file], options), code).toMatchObject({ code: 0 });
     if (language !== 'console') continue;
     for (const { command, shown } of commandsOf(code)) {
