@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { copyEvent } from '../client/dead-letters.js';
 import type { Messaging } from '../client/messaging.js';
 import { type RetryPolicy, retryDelay } from '../client/retry.js';
@@ -9,7 +10,7 @@ import type { Spawn, StopListening } from '../service/entrypoint.js';
 import type { Host } from '../service/host.js';
 import type { Outcome } from '../service/worker.js';
 import type { Delivery } from '../transport/transport.js';
-import { backOff } from '../transport/waiting.js';
+import { backOff, settlesWithin } from '../transport/waiting.js';
 import { toContextData } from '../wire/context-data.js';
 import { Closed, MessageTooLarge } from '../wire/errors.js';
 import { type Failure, MAX_COPY_HEADER_BYTES, readFailure, withFailure } from '../wire/failure-headers.js';
@@ -18,6 +19,9 @@ import { deadQueue, delayQueue, type Queue } from '../wire/topology.js';
 
 /** What fits the smallest frame that AMQP allows. */
 const MIN_COPY_HEADER_BYTES = 2000;
+
+const STUCK_QUEUE_ADVICE =
+  'the event waits. If that queue is empty and its nodes are up, delete it to have it made anew';
 
 export interface EventPlan {
   queue: Queue;
@@ -74,17 +78,22 @@ class EventConsumer {
     const { queue, retry, deadLetter } = this.#plan;
     const { log } = this.#host;
     const subject = `the event ${JSON.stringify(routingKey)} for ${this.#host.serviceName}.${this.#host.name}`;
+    let safeAt: number | undefined = 0;
     if (retry && attempts < retry.attempts && outcome.kind !== 'invalid') {
       const delayMs = retryDelay(retry, attempts);
-      if (!(await this.#copy(delivery, failure, delayQueue(queue, delayMs)))) return;
+      safeAt = await this.#copy(delivery, failure, delayQueue(queue, delayMs));
+      if (safeAt === undefined) return;
       log.info(`${subject} will be tried again in ${delayMs} ms (attempt ${attempts + 1} of ${retry.attempts})`);
     } else if (deadLetter) {
       const dead = deadQueue(queue.name);
-      if (!(await this.#copy(delivery, failure, dead))) return;
+      safeAt = await this.#copy(delivery, failure, dead);
+      if (safeAt === undefined) return;
       log.error(`moved ${subject} to ${dead.name}: ${summarize(outcome.error)}`);
     } else {
       log.error(`dropped ${subject}: ${summarize(outcome.error)}`);
     }
+    const unsafeMs = safeAt - performance.now();
+    if (unsafeMs > 0) await sleep(unsafeMs, undefined, { ref: false });
     delivery.ack();
   }
 
@@ -100,21 +109,30 @@ class EventConsumer {
     }
   }
 
-  /** Tries until the broker confirms the copy. False when the service stopped first, and the event stays queued. */
-  async #copy(delivery: Delivery, failure: Failure, target: Queue): Promise<boolean> {
+  /**
+   * Tries until the broker confirms the copy, and gives the time from which that outlasts a crash of the broker.
+   * Undefined when the service stopped first, and the event stays queued.
+   */
+  async #copy(delivery: Delivery, failure: Failure, target: Queue): Promise<number | undefined> {
     const { transport } = this.#messaging;
-    const { log } = this.#host;
+    const { log, config } = this.#host;
     let room = MAX_COPY_HEADER_BYTES;
     for (let failures = 0; ; ) {
       const { headers, dropped } = withFailure(delivery.headers, failure, room);
       try {
         // Declaring each time mends a deleted queue, and renews one that expires.
-        await transport.declare(target);
-        await copyEvent(transport, target.name, delivery, headers);
+        const safeAt = await transport.declare(target);
+        const copying = copyEvent(transport, target.name, delivery, headers);
+        if (!(await settlesWithin(copying, config.timeoutMs)) && transport.state() === 'connected') {
+          log.error(
+            `${target.name} has confirmed no copy of an event in ${config.timeoutMs} ms; ${STUCK_QUEUE_ADVICE}`,
+          );
+        }
+        await copying;
         if (dropped.length > 0) log.warn(`headers too large to copy to ${target.name}: ${JSON.stringify(dropped)}`);
-        return true;
+        return safeAt;
       } catch (error) {
-        if (error instanceof Closed || this.stopping.signal.aborted) return false;
+        if (error instanceof Closed || this.stopping.signal.aborted) return undefined;
         if (error instanceof MessageTooLarge && room > MIN_COPY_HEADER_BYTES) {
           // The broker's frames are too small for the event's headers beside the failure's.
           room /= 2;

@@ -41,7 +41,9 @@ export interface Sending {
 export type Published = (error?: Error) => void;
 
 /** No queue took a mandatory message. */
-export class Unroutable extends Error {}
+export class Unroutable extends Error {
+  override message = 'No queue took the message.';
+}
 
 /** Settling is harmless once the delivery's channel is gone: the broker has then requeued the message. */
 export interface Delivery extends Message {
@@ -87,7 +89,8 @@ export interface Transport {
   publish(message: Publication, done: Published): Sending;
   /** Declares the queue and resolves once consuming. */
   subscribe(consumer: Consumer): Promise<Subscription>;
-  declare(queue: Queue): Promise<void>;
+  /** Gives the `performance.now()` from which the queue and its confirmed messages outlast a crash of the broker. */
+  declare(queue: Queue): Promise<number>;
   /** `undefined` when there is no such queue. */
   inspect(queue: string): Promise<{ messages: number; consumers: number } | undefined>;
   /** Shows `visit` each message that is in the queue now, and removes those for which it says so. */

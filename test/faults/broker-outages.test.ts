@@ -18,6 +18,12 @@ const setAlarm = (on) =>
       : 'rabbit_alarm:clear_alarm({resource_limit, memory, node()}).',
   );
 
+const tellQueue = (name, verb) =>
+  node.ctl(
+    'eval',
+    `{ok, Q} = rabbit_amqqueue:lookup(rabbit_misc:r(<<"/">>, queue, <<"${name}">>)), sys:${verb}(amqqueue:get_pid(Q)).`,
+  );
+
 describe.each(callModes)('calls made %s', (_, mode) => {
   test('a broker that is killed under load loses no confirmed or delayed event, and every call ends', async () => {
     const stage = scene(node.uri, mode);
@@ -31,7 +37,7 @@ describe.each(callModes)('calls made %s', (_, mode) => {
     const client = await stage.client({ timeoutMs: 100_000 });
     const fast = await stage.client({ delivery: 'fast', timeoutMs: 2000 });
     await client.dispatch(stage.event, 'delayed');
-    // RabbitMQ 3.10 loses a quorum queue that it is killed just after creating, so let one delay pass first.
+    // Before 4.3, a quorum queue may never start again after a kill in its first second, so let one delay pass.
     await stage.untilLogged(/will be tried again/, 2);
     await node.saveDeclarations();
 
@@ -150,17 +156,28 @@ test('a queue that withholds its confirms holds up no message for another', asyn
   await channel.assertQueue(frozen);
   await channel.assertExchange(`${frozen}.events`, 'topic');
   await channel.bindQueue(frozen, `${frozen}.events`, '#');
-  const tell = (verb) =>
-    node.ctl(
-      'eval',
-      `{ok, Q} = rabbit_amqqueue:lookup(rabbit_misc:r(<<"/">>, queue, <<"${frozen}">>)), sys:${verb}(amqqueue:get_pid(Q)).`,
-    );
   const client = await stage.client();
 
-  await tell('suspend');
+  await tellQueue(frozen, 'suspend');
   const waiting = client.dispatch(frozen, 'happened', 1);
   await Promise.all([client.dispatch(stage.event, 1), stage.expectAnswers(client)]);
-  await tell('resume');
+  await tellQueue(frozen, 'resume');
   await waiting;
   await stage.untilQueued(frozen, 1);
+});
+
+test('a dead queue that withholds its confirms is named in the log, and gets the event in the end', async () => {
+  const stage = scene(node.uri);
+  const handle = eventHandler(stage.event, { handler: () => Promise.reject(new Error('no good')) });
+  await stage.run([stage.probe({ handle })], { timeoutMs: 500 });
+  const [client, dead] = [await stage.client(), `maitake.dead.${stage.handlerQueue}`];
+  await client.dispatch(stage.event, 1);
+  await stage.untilLogged(/^moved/);
+
+  await tellQueue(dead, 'suspend');
+  stage.logs.lines.length = 0;
+  await client.dispatch(stage.event, 2);
+  await stage.untilLogged(/^maitake\.dead\..* has confirmed no copy of an event in 500 ms/);
+  await tellQueue(dead, 'resume');
+  await stage.untilQueued(dead, 2);
 });

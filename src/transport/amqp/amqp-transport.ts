@@ -58,8 +58,11 @@ export class AmqpTransport implements Transport {
     }
   }
 
-  declare(queue: Queue): Promise<void> {
-    return this.#withSession(({ declarer }) => declarer.queue(queue));
+  declare(queue: Queue): Promise<number> {
+    return this.#withSession(async ({ declarer }) => {
+      await declarer.queue(queue);
+      return declarer.savedAt(queue);
+    });
   }
 
   inspect(queue: string): Promise<{ messages: number; consumers: number } | undefined> {

@@ -5,6 +5,9 @@ import { ACCESS_REFUSED, NOT_FOUND, onClosed, PRECONDITION_FAILED, replyCode, re
 
 const EXCHANGE_ADVICE = 'Delete the exchange, or use another name (rpc_exchange sets that of the RPC exchange).';
 
+/** RabbitMQ confirms messages to a new quorum queue at once, but takes about a second to save the queue itself. */
+const QUEUE_SAVE_MS = 3000;
+
 function queueAdvice(text: string): string {
   return /'(auto_delete|exclusive)'/.test(text)
     ? 'Give every handler of this queue the same `reliable` setting, or delete the queue.'
@@ -25,6 +28,7 @@ export class Declarer {
   readonly #connection: ChannelModel;
   /** The auto-delete flag of each exchange that was found with the other one. */
   readonly #foundFlags = new Map<string, boolean>();
+  readonly #savedAt = new Map<string, number>();
   #channel: Channel | undefined;
   #line: Promise<unknown> = Promise.resolve();
 
@@ -68,6 +72,13 @@ export class Declarer {
     } catch (error) {
       throw explainRefusal(error, `queue ${name}`);
     }
+  }
+
+  /** For a declared queue. The broker does not tell its age, so it counts as new when this is first asked. */
+  savedAt({ name }: Queue): number {
+    const time = this.#savedAt.get(name) ?? performance.now() + QUEUE_SAVE_MS;
+    this.#savedAt.set(name, time);
+    return time;
   }
 
   async bind({ name, binding }: Queue): Promise<void> {

@@ -54,8 +54,9 @@ export class MemoryTransport implements Transport {
     return { cancel: async () => this.#detach(attached, queue) };
   }
 
-  async declare(queue: Queue): Promise<void> {
+  async declare(queue: Queue): Promise<number> {
     this.#open().declare(queue);
+    return 0;
   }
 
   async inspect(name: string): Promise<{ messages: number; consumers: number } | undefined> {
