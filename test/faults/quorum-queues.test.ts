@@ -1,5 +1,6 @@
 import { eventHandler } from 'maitake';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { pages } from '../docs/pages.js';
 import { freshVhost, type Vhost } from '../support/broker.js';
 import { eventually } from '../support/eventually.js';
 import { uniqueName } from '../support/names.js';
@@ -88,4 +89,22 @@ test('every kind of handler works, with retries, and the shared queues really ar
   for (const name of [`rpc-${stage.name}`, `rpc.reply-${stage.name}`, `evt-${stage.name}-happened`]) {
     expect(queues).toContainEqual({ name: expect.stringContaining(name), type: 'quorum' });
   }
+});
+
+test("with the manual's policy, an event outlasts more than 20 consumers that die on it", async () => {
+  const { text } = pages.find(({ path }) => path === 'docs/reliability.md');
+  const [, ...policy] = text.match(/^rabbitmqctl set_policy -p shop --apply-to queues (\w+) '(.+?)' '(.+)'$/m);
+  await vhost.ctl('set_policy', '-p', vhost.name, '--apply-to', 'queues', ...policy);
+  const stage = scene(vhost.uri);
+  const probe = stage.probe({ handle: eventHandler(stage.event, { handler: (payload) => stage.runs.push(payload) }) });
+  await (await stage.run([probe])).stop();
+  await (await stage.client()).dispatch(stage.event, 'kept');
+
+  for (const _ of range(25)) {
+    const channel = await stage.channel();
+    await eventually(async () => expect(await channel.get(stage.handlerQueue)).not.toBe(false));
+    await channel.close();
+  }
+  await stage.run([probe]);
+  await stage.untilRuns(1);
 });

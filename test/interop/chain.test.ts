@@ -77,7 +77,8 @@ describe.each(namekoEnvironments)('%s', (environment) => {
   test("Python's integers are the same integers after passing through Maitake", async () => {
     const list = `[${[...integers, ...beyondDoubles].join(', ')}]`;
     const context = `{'user_id': 200, 'deep': {'list': ${list}}}`;
-    const expression = "[[hop['data']['user_id'], hop['data']['deep']] for hop in rpc.python.visit(2)]";
+    // Not Python first: on RabbitMQ 4, py-amqp 5.3.1 reads its own -2^31 as unsigned.
+    const expression = "[[hop['data']['user_id'], hop['data']['deep']] for hop in rpc.maitake.visit(2)]";
 
     const hop = `[200, {'list': ${list}}]`;
     expect(await caller.sees(vhost.uri, expression, { context })).toBe(`[${hop}, ${hop}, ${hop}]`);

@@ -5,7 +5,7 @@ import { eventually } from '../eventually.js';
 import { freePort } from '../ports.js';
 import { outputOf, startProcess } from '../process.js';
 import { scratchFolder } from '../scratch.js';
-import { rabbitmqCommands } from './install.js';
+import { installRabbitmq } from './install.js';
 
 /** What the nodes of one cluster share, apart from every other RabbitMQ: a folder, a cookie and a port mapper. */
 export interface Site {
@@ -16,22 +16,25 @@ export interface Site {
 }
 
 export async function openSite(): Promise<Site> {
-  const commands = await rabbitmqCommands();
+  const { commands, path } = await installRabbitmq();
   const scratch = scratchFolder();
   writeFileSync(join(scratch.path, '.erlang.cookie'), randomBytes(24).toString('hex'), { mode: 0o400 });
 
   const port = String(await freePort());
-  const epmd = startProcess('epmd', ['-address', '127.0.0.1', '-port', port]);
+  const epmd = startProcess('epmd', ['-address', '127.0.0.1', '-port', port], { env: { PATH: path } });
   const close = async (): Promise<void> => {
     await epmd.kill();
     await scratch.remove();
   };
-  await eventually(() => outputOf('epmd', ['-port', port, '-names'])).catch(async (error: unknown) => {
-    await close();
-    throw error;
-  });
+  await eventually(() => outputOf('epmd', ['-port', port, '-names'], { env: { PATH: path } })).catch(
+    async (error: unknown) => {
+      await close();
+      throw error;
+    },
+  );
 
   const env = {
+    PATH: path,
     HOME: scratch.path,
     LC_ALL: 'C.UTF-8',
     ERL_EPMD_PORT: port,
